@@ -1,0 +1,137 @@
+//! Reading inputs, and writing outputs whole or not at all.
+
+use std::fs::{self, File};
+use std::io::{self, BufReader, BufWriter, Read, Write};
+use std::path::{Path, PathBuf};
+
+use tempfile::TempPath;
+
+use super::console::{Failure, Outcome, usage};
+use crate::source::{Code, Problem};
+use crate::support::limits;
+
+pub fn failed(verb: &str, path: &Path, error: &io::Error) -> Failure {
+    if error.kind() == io::ErrorKind::BrokenPipe {
+        return Failure::ClosedPipe;
+    }
+    Problem::error(Code::Io, format!("cannot {verb} `{}`: {error}", path.display())).into()
+}
+
+pub fn open(path: &Path) -> Outcome<BufReader<File>> {
+    File::open(path).map(BufReader::new).map_err(|error| failed("read", path, &error))
+}
+
+/// Reads a source file; of one that is too large, just enough to tell.
+pub fn read(path: &Path) -> Outcome<Vec<u8>> {
+    let mut bytes = Vec::new();
+    open(path)?
+        .take(limits::TEXT_BYTES as u64 + 1)
+        .read_to_end(&mut bytes)
+        .map_err(|error| failed("read", path, &error))?;
+    Ok(bytes)
+}
+
+/// Where a path leads, through links, whether or not the file is there yet.
+fn resolved(path: &Path) -> io::Result<PathBuf> {
+    fs::canonicalize(path).or_else(|error| {
+        let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+        let folder = fs::canonicalize(folder)?;
+        Ok(folder.join(fs::read_link(path).ok().as_deref().or(path.file_name().map(Path::new)).ok_or(error)?))
+    })
+}
+
+/// Whether a file holds host modules that its user may have filled in.
+fn is_host_file(path: &Path) -> bool {
+    let is_generated = || {
+        fs::read(path).is_ok_and(|text| {
+            text.split(|&byte| byte == b'\n').next().is_some_and(|line| line.ends_with(b"Do not edit."))
+        })
+    };
+    path.to_string_lossy().ends_with("_host.v") && path.is_file() && !is_generated()
+}
+
+/// Hands out output files, none of which is an input or another output.
+pub struct Outputs {
+    in_use: Vec<PathBuf>,
+}
+
+impl Outputs {
+    pub fn beside<'a>(inputs: impl IntoIterator<Item = &'a PathBuf>) -> Self {
+        Self { in_use: inputs.into_iter().filter_map(|path| fs::canonicalize(path).ok()).collect() }
+    }
+
+    pub fn create(&mut self, path: &Path) -> Outcome<Output> {
+        let fail = |error: io::Error| failed("write", path, &error);
+        let existing = fs::metadata(path).ok();
+        // A device or a pipe cannot be replaced, only written to.
+        if existing.as_ref().is_some_and(|it| !it.is_file()) {
+            let file = File::options().write(true).open(path).map_err(fail)?;
+            return Ok(Output { path: path.to_owned(), writer: BufWriter::new(file), pending: None });
+        }
+        let target = resolved(path).map_err(fail)?;
+        if self.in_use.contains(&target) || is_host_file(&target) {
+            let what = if is_host_file(&target) { "a file of host modules" } else { "another file of this command" };
+            return Err(usage(format!("writing `{}` would overwrite {what}", path.display()))
+                .help("choose another path")
+                .into());
+        }
+        if existing.as_ref().is_some_and(|it| it.permissions().readonly()) {
+            return Err(fail(io::Error::new(io::ErrorKind::PermissionDenied, "the file is read-only")));
+        }
+        let create = |path: &Path| File::options().write(true).create_new(true).open(path);
+        let folder = target.parent().unwrap_or(Path::new("."));
+        let (file, temporary) =
+            tempfile::Builder::new().prefix(".tickwire-").make_in(folder, create).map_err(fail)?.into_parts();
+        existing.map_or(Ok(()), |it| file.set_permissions(it.permissions())).map_err(fail)?;
+        self.in_use.push(target.clone());
+        Ok(Output {
+            path: path.to_owned(),
+            writer: BufWriter::with_capacity(1 << 16, file),
+            pending: Some((temporary, target)),
+        })
+    }
+
+    /// Writes all the files before any takes its place.
+    pub fn write_all<'a>(&mut self, files: impl IntoIterator<Item = (&'a Path, &'a [u8])>) -> Outcome {
+        let mut written = Vec::new();
+        for (path, bytes) in files {
+            let mut output = self.create(path)?;
+            output.write_all(bytes).and_then(|()| output.flush()).map_err(|error| output.failed(&error))?;
+            written.push(output);
+        }
+        written.into_iter().try_for_each(Output::commit)
+    }
+}
+
+/// A file being written under another name. Dropped, it leaves no trace.
+pub struct Output {
+    path: PathBuf,
+    writer: BufWriter<File>,
+    pending: Option<(TempPath, PathBuf)>,
+}
+
+impl Output {
+    pub fn failed(&self, error: &io::Error) -> Failure {
+        failed("write", &self.path, error)
+    }
+
+    pub fn commit(mut self) -> Outcome {
+        self.writer.flush().map_err(|error| self.failed(&error))?;
+        let Some((temporary, target)) = self.pending.take() else { return Ok(()) };
+        temporary.persist(target).map_err(|error| self.failed(&error.error))
+    }
+}
+
+impl Write for Output {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.writer.write(bytes)
+    }
+
+    fn write_all(&mut self, bytes: &[u8]) -> io::Result<()> {
+        self.writer.write_all(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.writer.flush()
+    }
+}

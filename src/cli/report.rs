@@ -1,0 +1,65 @@
+//! `tickwire report`.
+
+use super::console::{Console, Outcome};
+use super::ice40;
+use super::project::{Files, Level};
+use super::tools::Patience;
+use crate::causality;
+use crate::circuit::Options;
+use crate::kernel::Probes;
+use crate::optimize::Optimization;
+use crate::pipeline::{self, Loaded, Lowered};
+use crate::report::{self, Size};
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Target {
+    /// Run Yosys, and nextpnr if it is installed
+    Ice40,
+}
+
+#[derive(clap::Args)]
+pub struct Report {
+    #[command(flatten)]
+    files: Files,
+    /// Print JSON instead of tables
+    #[arg(long)]
+    json: bool,
+    /// Add real LUTs, flip-flops and Fmax for this FPGA family
+    #[arg(long, value_enum)]
+    target: Option<Target>,
+    #[command(flatten)]
+    level: Level,
+    #[command(flatten)]
+    patience: Patience,
+}
+
+impl Report {
+    pub fn run(self, console: Console) -> Outcome {
+        let project = self.files.load(console)?;
+        project.require_hardware()?;
+        let finished;
+        let (netlist, mut report) = match &project.loaded {
+            Loaded::Netlist(netlist) => (netlist, report::Report::new(netlist)),
+            Loaded::Program(program) => {
+                let Lowered { rewritten, circuit } =
+                    project.lower(Options { probes: &Probes::default(), faults: false, done: false })?;
+                let cyclic = circuit
+                    .is_cyclic()
+                    .then(|| pipeline::finish(causality::relax(circuit.clone()), Optimization::None));
+                let closed =
+                    project.close_cycles(program, circuit).map_err(|refutation| project.fail(refutation.problem))?;
+                let optimization = self.level.optimization();
+                let plain = (optimization != Optimization::None)
+                    .then(|| Size::of(&pipeline::finish(closed.clone(), Optimization::None)));
+                finished = pipeline::finish(closed, optimization);
+                let mut report = report::Report::new(&finished);
+                report.count_statements(program, &rewritten.program);
+                (report.unoptimized, report.cyclic_gates) =
+                    (plain, cyclic.filter(|it| it.is_cyclic()).map(|it| Size::of(&it).gates));
+                (&finished, report)
+            }
+        };
+        report.ice40 = self.target.map(|Target::Ice40| ice40::synthesize(netlist, self.patience)).transpose()?;
+        console.print(if self.json { report.json() } else { report.table() })
+    }
+}

@@ -1,0 +1,205 @@
+//! `tickwire sim`.
+
+mod feed;
+mod setup;
+mod watchers;
+
+use std::path::PathBuf;
+use std::time::Instant;
+
+use self::feed::{Fed, Feed};
+pub use self::setup::{EngineName, Setup};
+use self::watchers::Watchers;
+use super::console::{Console, Outcome, usage};
+use super::project::{Files, Level, Project, assignment};
+use crate::model::{Direction, ProbeKind};
+use crate::sim::views::{coverage, summary};
+use crate::sim::{Batch, Channel, Dice, Engine, Frame, Rate, Vectors};
+use crate::support::mask;
+
+#[derive(clap::Args)]
+pub struct Sim {
+    #[command(flatten)]
+    files: Files,
+    /// Read the inputs from this file [default: standard input]
+    #[arg(long, value_name = "FILE", conflicts_with = "random")]
+    scenario: Option<PathBuf>,
+    /// Run this many instants of random inputs that keep the relations
+    #[arg(long, value_name = "N")]
+    random: Option<u64>,
+    /// The seed of the random inputs
+    #[arg(long, value_name = "S", default_value_t = 0, requires = "random")]
+    seed: u64,
+    /// The chance that an input is present [default: 0.5]
+    #[arg(long, value_name = "SIGNAL=P", value_parser = rate, requires = "random")]
+    rate: Vec<(String, Rate)>,
+    /// Do this many independent runs at once, and print a summary
+    #[arg(long, value_name = "K", requires = "random", value_parser = clap::value_parser!(u64).range(1..1 << 48))]
+    #[arg(conflicts_with_all = ["vcd", "wave", "record", "engine"])]
+    runs: Option<u64>,
+    /// Replay this run of a batch alone; they are numbered from 0
+    #[arg(long, value_name = "R", default_value_t = 0, requires = "random", conflicts_with = "runs")]
+    run: u64,
+    /// Stop as soon as this output is emitted
+    #[arg(long, value_name = "SIGNAL")]
+    until: Option<String>,
+    /// Write a waveform, with the local signals and pauses
+    #[arg(long, value_name = "FILE")]
+    vcd: Option<PathBuf>,
+    /// Write the run as a scenario that expects the outputs seen
+    #[arg(long, value_name = "FILE")]
+    record: Option<PathBuf>,
+    /// Draw a timing diagram instead of the transcript
+    #[arg(long)]
+    wave: bool,
+    /// List the pauses, emissions and branches that no instant reached
+    #[arg(long)]
+    coverage: bool,
+    /// Print a summary instead of the transcript
+    #[arg(long)]
+    quiet: bool,
+    /// How to run the instants [default: whichever will finish first]
+    #[arg(long, value_enum)]
+    engine: Option<EngineName>,
+    #[command(flatten)]
+    level: Level,
+}
+
+fn rate(text: &str) -> Result<(String, Rate), &'static str> {
+    let parsed = assignment(text).ok().and_then(|(name, chance)| Some((name, Rate::new(chance.trim().parse().ok()?)?)));
+    parsed.ok_or("write SIGNAL=P, with P from 0 to 1")
+}
+
+impl Sim {
+    pub fn run(self, console: Console) -> Outcome {
+        let project = self.files.load(console)?;
+        if self.coverage {
+            project.program()?;
+        }
+        let probes = |kind: ProbeKind| {
+            self.vcd.is_some() && kind.is_in_waveforms()
+                || self.coverage && kind.is_in_coverage()
+                || self.wave && matches!(kind, ProbeKind::Signal | ProbeKind::Value(_))
+        };
+        // An instant of a scenario takes a few bytes.
+        let scenario_size = self.scenario.as_ref().and_then(|path| path.metadata().ok()).map(|it| it.len() / 8);
+        let setup = Setup {
+            engine: self.engine,
+            level: self.level,
+            probes,
+            instants: self.random.or(scenario_size).unwrap_or(0),
+        };
+        match self.runs.zip(self.random) {
+            Some(size) => self.batch(&project, &setup, size),
+            None => setup
+                .build(&project)
+                .and_then(|(mut engine, mut frame)| self.single(&project, &mut *engine, &mut frame)),
+        }
+    }
+
+    fn dice(&self, project: &Project, frame: &Frame) -> Outcome<Dice> {
+        let resolve = |(name, rate): &(String, Rate)| match project.port(name, true)? {
+            port if project.interface().ports[port].direction == Direction::Sensor => {
+                Err(usage(format!("`{name}` is a sensor, which has no rate")).into())
+            }
+            port => Ok((port, *rate)),
+        };
+        Ok(Dice::new(frame.layout.clone(), self.seed, &self.rate.iter().map(resolve).collect::<Outcome<Vec<_>>>()?))
+    }
+
+    fn awaited(&self, project: &Project, frame: &Frame) -> Outcome<Option<Channel>> {
+        let port = self.until.as_deref().map(|name| project.port(name, false)).transpose()?;
+        Ok(port.and_then(|port| frame.layout.outputs.ports[port].status))
+    }
+
+    fn single(&self, project: &Project, engine: &mut dyn Engine, frame: &mut Frame) -> Outcome {
+        let (dice, until) = (self.dice(project, frame)?, self.awaited(project, frame)?);
+        let mut feed = match (self.random, &self.scenario) {
+            (Some(instants), _) => Feed::random(&dice, self.run, instants),
+            (None, scenario) => Feed::scenario(project, scenario.as_deref())?,
+        };
+        let mut outputs = project.outputs(self.scenario.as_ref());
+        let [mut vcd, mut record] = [None, None];
+        for (file, path) in [(&mut vcd, &self.vcd), (&mut record, &self.record)] {
+            *file = path.as_deref().map(|path| outputs.create(path)).transpose()?;
+        }
+        let mut watchers = Watchers::new(self, &frame.layout, feed.is_interactive(), vcd.as_mut(), record.as_mut())?;
+        let progress = project.console.progress("simulating", self.random.unwrap_or(0));
+        let shows_progress = self.random.is_some() && !watchers.is_on_terminal();
+        let (start, mut instants, mut has_come) = (Instant::now(), 0, false);
+        let stop = loop {
+            let mut fed = Ok(Fed::End);
+            let stopped = engine.run(frame, &mut |frame| {
+                let emitted = until.map_or(0, |channel| frame.outputs.0[channel.offset] & mask(frame.length as u32));
+                if emitted != 0 {
+                    frame.truncate(emitted.trailing_zeros() as usize + 1);
+                    has_come = true;
+                }
+                instants += frame.length as u64;
+                progress.advance(if shows_progress { frame.length as u64 } else { 0 });
+                fed = watchers.block(frame, None).and_then(|()| if has_come { Ok(Fed::End) } else { feed.fill(frame) });
+                matches!(fed, Ok(Fed::Instants))
+            });
+            match (stopped, fed?) {
+                (Ok(()), Fed::Reset) => {
+                    engine.reset();
+                    watchers.reset(frame)?;
+                }
+                (stopped, _) => break stopped.err(),
+            }
+        };
+        let seconds = start.elapsed().as_secs_f64();
+        drop(progress);
+        stop.iter().try_for_each(|stop| watchers.block(frame, Some(&stop.unknown)))?;
+        watchers.finish()?;
+        vcd.into_iter().chain(record).try_for_each(super::files::Output::commit)?;
+        if let Some(stop) = stop {
+            return Err(project.fail(stop.problem));
+        }
+        match (&self.until, has_come) {
+            (Some(name), true) => project.console.print(format!("`{name}` is emitted in instant {instants}\n"))?,
+            (Some(name), false) => project.console.print(format!("`{name}` was not emitted\n"))?,
+            (None, _) => {}
+        }
+        self.conclude(project.console, frame, instants.into(), seconds)
+    }
+
+    fn batch(
+        &self,
+        project: &Project,
+        setup: &Setup<impl Fn(ProbeKind) -> bool>,
+        (runs, instants): (u64, u64),
+    ) -> Outcome {
+        let (netlist, mut frame) = setup.for_batch(project, runs)?;
+        let (dice, until) = (self.dice(project, &frame)?, self.awaited(project, &frame)?);
+        let (batch, start) = (Batch::new(&netlist, &dice), Instant::now());
+        let progress = project.console.progress("simulating", runs.saturating_mul(instants));
+        let finding =
+            batch.run((runs, instants), until, Vectors::widest(), &mut frame, &|amount| progress.advance(amount));
+        let seconds = start.elapsed().as_secs_f64();
+        drop(progress);
+        match (&self.until, finding) {
+            (Some(name), Some(found)) => {
+                let (run, instant) = (found.run, found.instant + 1);
+                let replay = format!(
+                    "to replay it, replace `--runs {runs}` by `--run {run}`, and add `--vcd FILE` or `--record FILE`"
+                );
+                return project
+                    .console
+                    .print(format!("`{name}` is emitted in instant {instant} of run {run}\n{replay}\n"));
+            }
+            (Some(name), None) => project.console.print(format!("`{name}` was not emitted\n"))?,
+            (None, _) => {}
+        }
+        self.conclude(project.console, &frame, u128::from(runs) * u128::from(instants), seconds)
+    }
+
+    /// The rate goes to standard error, so that the same input gives the same output.
+    fn conclude(&self, console: Console, frame: &Frame, instants: u128, seconds: f64) -> Outcome {
+        if self.quiet || self.runs.is_some() {
+            console.print(summary(frame, instants))?;
+            console.remark(&format!("rate: {:.0} instants a second", instants as f64 / seconds.max(1e-9)));
+        }
+        if self.coverage { console.print(coverage(frame)) } else { Ok(()) }
+    }
+}

@@ -1,0 +1,87 @@
+//! Chooses an engine, and builds what it runs.
+
+use std::sync::Arc;
+
+use crate::circuit::Options;
+use crate::cli::console::Outcome;
+use crate::cli::project::{Level, Project};
+use crate::kernel::Probes;
+use crate::model::ProbeKind;
+use crate::netlist::Netlist;
+use crate::optimize::Optimization;
+use crate::pipeline::Loaded;
+use crate::sim::{self, Engine, Frame, Interp, Layout, Straight, Ternary};
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+pub enum EngineName {
+    /// Must and Can on the program before rewriting
+    Interp,
+    /// 0, 1 and ⊥ on the unoptimised circuit, which may be cyclic
+    Ternary,
+    /// The final netlist, cell by cell
+    Netlist,
+    /// The final netlist as native code
+    Jit,
+}
+
+/// Compiling a cell to native code, or optimising it, costs as much as running it for about this many instants.
+const INSTANTS_THAT_PAY_FOR_JIT: u64 = 3_000;
+const INSTANTS_THAT_PAY_FOR_OPTIMIZING: u64 = 1_000_000;
+
+pub struct Setup<Wanted> {
+    pub engine: Option<EngineName>,
+    pub level: Level,
+    pub probes: Wanted,
+    /// About how many there will be.
+    pub instants: u64,
+}
+
+impl<Wanted: Fn(ProbeKind) -> bool> Setup<Wanted> {
+    pub fn build(&self, project: &Project) -> Outcome<(Box<dyn Engine>, Frame)> {
+        project.require_runnable()?;
+        let name = self.engine.unwrap_or_else(|| match project.require_hardware() {
+            Err(_) => EngineName::Interp,
+            Ok(_) if self.instants < INSTANTS_THAT_PAY_FOR_JIT => EngineName::Netlist,
+            Ok(_) => EngineName::Jit,
+        });
+        if let EngineName::Netlist | EngineName::Jit = name {
+            let (netlist, frame) =
+                self.netlist(project, self.engine.is_some() || self.instants >= INSTANTS_THAT_PAY_FOR_OPTIMIZING)?;
+            let native = (name == EngineName::Jit).then(|| sim::jit(&netlist, &frame.layout)).flatten();
+            if native.is_none() && self.engine == Some(EngineName::Jit) {
+                project.console.remark("there is no native back end here, so the `netlist` engine serves");
+            }
+            return Ok((native.unwrap_or_else(|| Box::new(Straight::new(netlist, &frame.layout))), frame));
+        }
+        if let (EngineName::Ternary, Loaded::Netlist(_)) = (name, &project.loaded) {
+            let (netlist, frame) = self.netlist(project, false)?;
+            return Ok((Box::new(Ternary::new(netlist, &frame.layout)), frame));
+        }
+        let program = project.program()?;
+        let probes = Probes::of(program, &self.probes);
+        let frame = Frame::new(Layout::new(&program.interface, &program.origins, &probes.list), project.strings());
+        if name == EngineName::Interp {
+            return Ok((Box::new(Interp::new(program.clone(), Arc::new(probes))), frame));
+        }
+        project.require_hardware()?;
+        let circuit = project.lower(Options { probes: &probes, faults: false, done: false })?.circuit;
+        Ok((Box::new(Ternary::new(circuit, &frame.layout)), frame))
+    }
+
+    pub fn for_batch(&self, project: &Project, runs: u64) -> Outcome<(Netlist, Frame)> {
+        project.require_runnable()?;
+        self.netlist(project, self.instants.saturating_mul(runs.div_ceil(256)) >= INSTANTS_THAT_PAY_FOR_OPTIMIZING / 8)
+    }
+
+    fn netlist(&self, project: &Project, is_worth_optimizing: bool) -> Outcome<(Netlist, Frame)> {
+        project.require_hardware()?;
+        let mut probes = project.program().map(|program| Probes::of(program, &self.probes)).unwrap_or_default();
+        let optimization = if is_worth_optimizing { self.level.optimization() } else { Optimization::None };
+        let mut netlist = project.netlist(&probes, false, optimization)?;
+        if matches!(project.loaded, Loaded::Netlist(_)) && (self.probes)(ProbeKind::Signal) {
+            probes.list = netlist.probe_itself();
+        }
+        let layout = Layout::new(&netlist.interface, &netlist.origins, &probes.list);
+        Ok((netlist, Frame::new(layout, project.strings())))
+    }
+}

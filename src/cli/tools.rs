@@ -1,0 +1,125 @@
+//! Runs outside tools, in a scratch folder and on files with fixed names, so that no name of the user's reaches their
+//! scripts or arguments.
+
+use std::fs::File;
+use std::process::{Command, Stdio};
+use std::time::Duration;
+
+use tempfile::TempDir;
+use wait_timeout::ChildExt;
+
+use super::console::{Failure, Outcome};
+use super::files::failed;
+use crate::source::{Code, Problem};
+
+#[derive(clap::Args, Clone, Copy)]
+pub struct Patience {
+    /// Stop an outside tool that has not finished after this long
+    #[arg(long, value_name = "SECONDS", default_value_t = 600, display_order = 804)]
+    tool_timeout: u32,
+}
+
+#[derive(Clone, Copy)]
+pub struct Tool {
+    pub command: &'static str,
+    apt: &'static str,
+    homebrew: &'static str,
+}
+
+impl Tool {
+    pub const ICARUS: Self = Self { command: "iverilog", apt: "iverilog", homebrew: "icarus-verilog" };
+    pub const VVP: Self = Self { command: "vvp", ..Self::ICARUS };
+    pub const VERILATOR: Self = Self { command: "verilator", apt: "verilator", homebrew: "verilator" };
+    /// What Verilator has built.
+    pub const VERILATED: Self = Self { command: "./built/bench", ..Self::VERILATOR };
+    pub const YOSYS: Self = Self { command: "yosys", apt: "yosys", homebrew: "yosys" };
+    pub const NEXTPNR: Self = Self { command: "nextpnr-ice40", apt: "nextpnr-ice40", homebrew: "nextpnr-ice40" };
+
+    pub fn how_to_install(self) -> String {
+        format!("install it with `apt-get install {}` or `brew install {}`", self.apt, self.homebrew)
+    }
+}
+
+pub struct Workshop {
+    folder: TempDir,
+    patience: Patience,
+}
+
+pub struct Finished {
+    tool: Tool,
+    pub succeeded: bool,
+    /// Standard output and standard error together.
+    pub said: String,
+}
+
+impl Finished {
+    pub fn failure(&self) -> Failure {
+        let lines: Vec<&str> = self.said.lines().collect();
+        let said = if lines.is_empty() {
+            "it said nothing".into()
+        } else {
+            lines[lines.len().saturating_sub(10)..].join("\n")
+        };
+        Problem::error(Code::Tool, format!("`{}` failed", self.tool.command)).note(said).into()
+    }
+
+    pub fn require_success(self) -> Outcome<Self> {
+        if self.succeeded { Ok(self) } else { Err(self.failure()) }
+    }
+}
+
+impl Workshop {
+    pub fn new(patience: Patience) -> Outcome<Self> {
+        let folder = tempfile::Builder::new().prefix("tickwire-").tempdir();
+        Ok(Self {
+            folder: folder.map_err(|error| failed("create a folder in", &std::env::temp_dir(), &error))?,
+            patience,
+        })
+    }
+
+    pub fn write(&self, name: &str, bytes: impl AsRef<[u8]>) -> Outcome {
+        let path = self.folder.path().join(name);
+        std::fs::write(&path, bytes).map_err(|error| failed("write", &path, &error))
+    }
+
+    pub fn read(&self, name: &str) -> Outcome<String> {
+        let path = self.folder.path().join(name);
+        std::fs::read(&path)
+            .map(|bytes| String::from_utf8_lossy(&bytes).into_owned())
+            .map_err(|error| failed("read", &path, &error))
+    }
+
+    pub fn run(&self, tool: Tool, arguments: &[&str]) -> Outcome<Finished> {
+        self.run_if_installed(tool, arguments)?.ok_or_else(|| {
+            Problem::error(Code::Tool, format!("`{}` is not installed", tool.command))
+                .help(tool.how_to_install())
+                .into()
+        })
+    }
+
+    pub fn run_if_installed(&self, tool: Tool, arguments: &[&str]) -> Outcome<Option<Finished>> {
+        let cannot_run =
+            |error: std::io::Error| Problem::error(Code::Tool, format!("cannot run `{}`: {error}", tool.command));
+        let log = File::create(self.folder.path().join("log")).map_err(cannot_run)?;
+        let program =
+            tool.command.strip_prefix("./").map_or(tool.command.into(), |built| self.folder.path().join(built));
+        let mut command = Command::new(program);
+        command
+            .args(arguments)
+            .current_dir(&self.folder)
+            .stdin(Stdio::null())
+            .stdout(log.try_clone().map_err(cannot_run)?)
+            .stderr(log);
+        let mut child = match command.spawn() {
+            Err(error) if error.kind() == std::io::ErrorKind::NotFound => return Ok(None),
+            spawned => spawned.map_err(cannot_run)?,
+        };
+        let seconds = self.patience.tool_timeout;
+        let Some(status) = child.wait_timeout(Duration::from_secs(seconds.into())).map_err(cannot_run)? else {
+            child.kill().and_then(|()| child.wait()).map_err(cannot_run)?;
+            let problem = Problem::error(Code::Tool, format!("`{}` was stopped after {seconds} s", tool.command));
+            return Err(problem.help("give it longer with `--tool-timeout`").into());
+        };
+        Ok(Some(Finished { tool, succeeded: status.success(), said: self.read("log")? }))
+    }
+}

@@ -1,0 +1,103 @@
+//! `tickwire verify`, and the files that show a counterexample.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use super::console::{Console, Failure, Outcome};
+use super::files::failed;
+use super::project::{Files, Project};
+use crate::circuit::Options;
+use crate::kernel::Probes;
+use crate::model::{ProbeKind, Trace};
+use crate::pipeline::{self, Refutation};
+use crate::sim::views::{Vcd, scenario_text};
+use crate::sim::{Engine, Frame, Interp, Layout};
+
+#[derive(clap::Args)]
+pub struct Verify {
+    #[command(flatten)]
+    files: Files,
+    /// The output that must never be emitted
+    #[arg(long, value_name = "SIGNAL")]
+    never: String,
+    /// Write the scenario that emits it here, instead of to standard output
+    #[arg(long, value_name = "FILE")]
+    counterexample: Option<PathBuf>,
+    /// Write the waveform of that scenario here [default: beside the counterexample]
+    #[arg(long, value_name = "FILE")]
+    vcd: Option<PathBuf>,
+}
+
+impl Verify {
+    pub fn run(self, console: Console) -> Outcome {
+        let project = self.files.load(console)?;
+        let (program, port) = (project.program()?, project.port(&self.never, false)?);
+        let circuit = project.lower(Options { probes: &Probes::default(), faults: false, done: false })?.circuit;
+        let verdict = project.with_budget(|budget| {
+            pipeline::close_cycles(program, circuit, budget)
+                .and_then(|netlist| pipeline::verify(program, &netlist, port, budget))
+        });
+        let Err(refutation) = verdict else {
+            return console.print(format!("proved: `{}` is never emitted\n", self.never));
+        };
+        if let (Some(trace), None) = (&refutation.trace, &self.counterexample) {
+            // The verdict stands even if nobody reads the scenario.
+            let _ = console.print(scenario(&project, trace));
+        }
+        let beside = self
+            .counterexample
+            .as_ref()
+            .filter(|path| !path.exists() || path.is_file())
+            .map(|path| path.with_extension("vcd"));
+        let vcd = self.vcd.or(beside.filter(|vcd| Some(vcd) != self.counterexample.as_ref()));
+        Err(Evidence { scenario: self.counterexample, vcd }.present(&project, *refutation))
+    }
+}
+
+fn scenario(project: &Project, trace: &Trace) -> String {
+    scenario_text(trace, project.interface(), &project.strings()).join("\n") + "\n"
+}
+
+/// Where to put what shows a refutation.
+pub struct Evidence {
+    pub scenario: Option<PathBuf>,
+    pub vcd: Option<PathBuf>,
+}
+
+impl Evidence {
+    /// Writes the files, and gives the failure that names them.
+    pub fn present(&self, project: &Project, Refutation { mut problem, trace }: Refutation) -> Failure {
+        let Some(trace) = trace else { return project.fail(problem) };
+        if let Err(failure) = self.write(project, &trace) {
+            project.warn(problem);
+            return failure;
+        }
+        problem.notes.extend(self.scenario.iter().map(|path| format!("the scenario is in `{}`", path.display())));
+        problem.notes.extend(self.vcd.iter().map(|path| format!("its waveform is in `{}`", path.display())));
+        project.fail(problem)
+    }
+
+    fn write(&self, project: &Project, trace: &Trace) -> Outcome {
+        let mut files = Vec::new();
+        files.extend(self.scenario.iter().map(|path| (path, scenario(project, trace).into_bytes())));
+        if let Some(path) = &self.vcd {
+            let program = project.program()?;
+            let probes = Arc::new(Probes::of(program, ProbeKind::is_in_waveforms));
+            let mut frame =
+                Frame::new(Layout::new(&program.interface, &program.origins, &probes.list), project.strings());
+            let (mut engine, mut bytes) = (Interp::new(program.clone(), probes), Vec::new());
+            let dumped = Vcd::new(&mut bytes, &frame.layout.clone()).and_then(|mut vcd| {
+                for inputs in trace {
+                    frame.clear();
+                    frame.push(inputs);
+                    let unknown = engine.run_block(&mut frame).err().map(|stop| stop.unknown).unwrap_or_default();
+                    vcd.block(&frame, &unknown)?;
+                }
+                vcd.finish()
+            });
+            dumped.map_err(|error| failed("write", path, &error))?;
+            files.push((path, bytes));
+        }
+        project.outputs(None).write_all(files.iter().map(|(path, bytes)| (path.as_path(), &bytes[..])))
+    }
+}

@@ -1,0 +1,91 @@
+//! A Rust module for rust-hdl 0.46, which simulates there and gives Verilog through it.
+//!
+//! The `hdl_gen` subset has no casts, no division and no brackets in its printer, so the design is written as single
+//! bits, one gate to a statement. Its flip-flops start at 0, so a bit that starts at 1 is stored inverted.
+
+use std::fmt::Write;
+
+use super::bit_level::Bits;
+use super::names::{Ports, claim};
+use super::verilog::{VerilogOptions, banner, keywords};
+use crate::logic::Lit;
+use crate::netlist::{Netlist, Pin};
+use crate::support::Name;
+
+/// Rust's keywords, and the words that rust-hdl's macros and prelude give a meaning of their own.
+const TAKEN: &str = "_ Self abstract as async await become box crate dyn false fn gen impl in loop macro match mod move mut \
+    override priv pub self trait true try typeof unsafe unsized where yield next val d q clock \
+    Signal In Out InOut Local Bit Bits Clock DFF Logic LogicBlock Block Default Probe Verilog String Vec Box Option Result";
+
+pub fn rust_hdl(netlist: &Netlist, options: &VerilogOptions) -> String {
+    let options = VerilogOptions { module_name: options.module_name.clone(), ..VerilogOptions::default() };
+    let (ports, mut bits) = (Ports::new(&netlist.interface, &options), Bits::new(netlist, &options));
+    bits.store_inverted();
+    let mut taken = ports.taken.clone();
+    TAKEN.split_whitespace().chain(keywords::awkward()).for_each(|word| taken.reserve(word));
+    let mut rename = |name: &Name| {
+        if TAKEN.split_whitespace().any(|word| word == name) { claim(&mut taken, name) } else { name.clone() }
+    };
+    let module = rename(&ports.module);
+    let mut sized = |pins: &[(Pin, Name)]| -> Vec<(Name, u32)> {
+        pins.iter().map(|(pin, name)| (rename(name), pin.width(&netlist.interface))).collect()
+    };
+    let (inputs, outputs) = (sized(&ports.inputs), sized(&ports.outputs));
+    let latches: Vec<Name> = bits
+        .latches
+        .iter()
+        .map(|(name, ..)| taken.fresh(&format!("reg_{}", name.replace(['[', '$'], "_").replace(']', ""))))
+        .collect();
+    let gates: Vec<Name> = (0..bits.gates.len()).map(|index| taken.fresh(&format!("gate_{index}"))).collect();
+
+    let mut text = format!(
+        "// {} Do not edit.\n\nuse rust_hdl::prelude::*;\n\n#[allow(non_snake_case, non_camel_case_types)]\n\
+         #[derive(LogicBlock, Default)]\npub struct {module} {{\n    pub clk: Signal<In, Clock>,\n    pub rst: Signal<In, Bit>,\n",
+        banner(netlist)
+    );
+    for (direction, (name, width)) in inputs.iter().map(|it| ("In", it)).chain(outputs.iter().map(|it| ("Out", it))) {
+        let ty = if *width == 1 { "Bit".to_owned() } else { format!("Bits<{width}>") };
+        let _ = writeln!(text, "    pub {name}: Signal<{direction}, {ty}>,");
+    }
+    text.extend(latches.iter().map(|name| format!("    {name}: DFF<Bit>,\n")));
+    text.extend(gates.iter().map(|name| format!("    {name}: Signal<Local, Bit>,\n")));
+    let _ = write!(text, "}}\n\nimpl Logic for {module} {{\n    #[hdl_gen]\n    fn update(&mut self) {{\n");
+
+    let input_bits = inputs.iter().flat_map(|(name, width)| {
+        (0..*width).map(move |place| {
+            if *width == 1 { format!("self.{name}.val()") } else { format!("self.{name}.val().get_bit({place})") }
+        })
+    });
+    let sources: Vec<String> = (["false".to_owned()].into_iter().chain(input_bits))
+        .chain(latches.iter().map(|name| format!("self.{name}.q.val()")))
+        .chain(gates.iter().map(|name| format!("self.{name}.val()")))
+        .collect();
+    let read = |lit: Lit| {
+        if lit == Lit::TRUE {
+            "true".into()
+        } else {
+            format!("{}{}", if lit.is_inverted() { "!" } else { "" }, sources[lit.gate()])
+        }
+    };
+    let mut line = |statement: String| text.extend(["        ", &statement, ";\n"]);
+    gates
+        .iter()
+        .zip(&bits.gates)
+        .for_each(|(name, &(a, b))| line(format!("self.{name}.next = {} & {}", read(a), read(b))));
+    for (name, &(_, _, next)) in latches.iter().zip(&bits.latches) {
+        line(format!("self.{name}.clock.next = self.clk.val()"));
+        line(format!("self.{name}.d.next = !self.rst.val() & {}", read(next)));
+    }
+    let mut output_bits = bits.outputs.iter().map(|&(_, lit)| read(lit));
+    for (name, width) in &outputs {
+        let own: Vec<String> = output_bits.by_ref().take(*width as usize).collect();
+        if let [only] = &own[..] {
+            line(format!("self.{name}.next = {only}"));
+            continue;
+        }
+        let placed =
+            own.iter().enumerate().map(|(place, bit)| format!("(bit_cast::<{width}, 1>(({bit}).into()) << {place})"));
+        line(format!("self.{name}.next = {}", placed.collect::<Vec<_>>().join("\n            | ")));
+    }
+    text + "    }\n}\n"
+}

@@ -1,0 +1,8 @@
+//! Netlists as single bits, for proofs, gate counts, bit-parallel simulation and the bit-level formats.
+
+mod aig;
+mod arithmetic;
+mod blast;
+
+pub use aig::{Aig, Gate, Latch, Lit};
+pub use blast::{Blast, Precision};

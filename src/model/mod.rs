@@ -1,0 +1,15 @@
+//! The vocabulary that programs, netlists and simulators share: types, operators, ports and source places.
+
+mod interface;
+mod operators;
+mod origin;
+mod probe;
+mod relations;
+mod types;
+
+pub use interface::{Direction, Interface, Port, PortId, Relation, Trace};
+pub use operators::{BinaryOp, UnaryOp};
+pub use origin::{Instance, InstanceId, Origin, OriginId, Origins};
+pub use probe::{Probe, ProbeId, ProbeKind};
+pub use relations::RelationKeeper;
+pub use types::{Strings, Type, Word};

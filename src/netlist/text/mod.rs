@@ -1,0 +1,28 @@
+//! The text form of a finished netlist, which `docs/formats.md` describes. Users store it, so every version that has
+//! been released must keep opening.
+
+mod read;
+mod write;
+
+pub use read::read;
+pub use write::write;
+
+use super::{Meaning, Role};
+
+const MAGIC: &str = "tickwire-netlist";
+const VERSION: u64 = 1;
+
+const ROLES: [(Role, &str); 5] = [
+    (Role::Started, "started"),
+    (Role::Pause, "pause"),
+    (Role::Pre, "pre"),
+    (Role::Count, "count"),
+    (Role::Data, "data"),
+];
+const MEANINGS: [(Meaning, &str); 3] =
+    [(Meaning::Signal, "signal"), (Meaning::Value, "value"), (Meaning::Done, "done")];
+
+/// Whether `text` is a netlist rather than a program.
+pub fn is_netlist(text: &str) -> bool {
+    text.trim_start().starts_with(MAGIC)
+}

@@ -1,0 +1,184 @@
+//! The stages in their order. The command line and the library both go through here.
+
+mod questions;
+
+pub use questions::{Refutation, find_faults, verify};
+
+use crate::causality::{self, Reason, Refusal};
+use crate::kernel::{self, Needs, Program};
+use crate::model::{OriginId, Trace};
+use crate::netlist::{self, Meaning, Netlist};
+use crate::optimize::{self, Optimization};
+use crate::prove::Budget;
+use crate::rewrite::{Rewritten, Strategy, rewrite};
+use crate::semantics::Interpreter;
+use crate::sim::views::scenario_text;
+use crate::source::{Code, Problem, Problems, Sources, Span};
+use crate::support::names::listed;
+use crate::support::{HashSet, SecondaryMap};
+use crate::syntax::ast::Ident;
+use crate::{circuit, link, syntax};
+
+/// The default budget of a proof, in millions of steps.
+pub const DEFAULT_PROOF_BUDGET: u64 = 200;
+
+/// What the sources turned out to be.
+pub enum Loaded {
+    Program(Program),
+    Netlist(Netlist),
+}
+
+/// Parses, links and checks. `defines` are the constants set from outside, each with the text of its value.
+pub fn load(
+    sources: &mut Sources,
+    top: Option<&str>,
+    defines: &[(String, String)],
+    locate_module: &dyn Fn(&str) -> Option<String>,
+    problems: &mut Problems,
+) -> Option<Loaded> {
+    if let Some(file) = sources.files.iter().find(|file| netlist::text::is_netlist(&file.text)) {
+        let alone =
+            Problem::error(Code::Usage, format!("`{}` is a netlist: give it alone, and set no constant", file.name));
+        let read = if sources.files.len() > 1 || !defines.is_empty() { Err(alone) } else { netlist::text::read(file) };
+        return read.map(Loaded::Netlist).map_err(|problem| problems.push(problem)).ok();
+    }
+    let mut ast = syntax::parse(&sources.files, problems);
+    let mut overrides = Vec::new();
+    for (name, value) in defines {
+        sources.add(&format!("-D {name}"), value.as_bytes()).map_err(|problem| problems.push(problem)).ok()?;
+        let file = sources.files.last()?;
+        let name = Ident { name: name.into(), span: Span::new(file.base, file.base) };
+        overrides.extend(syntax::parse_expression(file, &mut ast, problems).map(|value| (name, value)));
+    }
+    if problems.has_errors() {
+        return None;
+    }
+    let mut program =
+        link::link(&ast, sources, &link::Request { top, overrides: &overrides, locate_module }, problems)?;
+    drop(ast);
+    kernel::check(&mut program, problems);
+    (!problems.has_errors()).then_some(Loaded::Program(program))
+}
+
+/// Refuses tasks, which can be neither built nor run.
+fn refuse_tasks(program: &Program) -> Result<(), Problem> {
+    program.symbols.exec.map_or(Ok(()), |span| {
+        let problem =
+            Problem::error(Code::UnsupportedInHardware, "`exec` is checked, but cannot be built or simulated").at(span);
+        Err(problem.help("start the task with an output, and `await` its return signal"))
+    })
+}
+
+pub fn require_hardware(program: &Program, needs: &Needs) -> Result<(), Problem> {
+    refuse_tasks(program)?;
+    needs.software_type.map_or(Ok(()), |(span, ty)| {
+        let problem = Problem::error(Code::UnsupportedInHardware, format!("a `{ty}` has no form in hardware")).at(span);
+        Err(problem.help("use an integer type; as it is, the program runs under `sim --engine interp`"))
+    })
+}
+
+pub fn require_runnable(program: &Program, needs: &Needs) -> Result<(), Problem> {
+    refuse_tasks(program)?;
+    let undefined = needs.undefined(&program.symbols);
+    undefined.first().map_or(Ok(()), |&(_, span)| {
+        let message = format!("a simulation needs a definition of {}", listed(undefined.iter().map(|it| it.0)));
+        let template = kernel::host_template(program, needs);
+        Err(Problem::error(Code::HostData, message)
+            .at(span)
+            .help(format!("fill this in, in a file of its own:\n{template}")))
+    })
+}
+
+/// The warning for host data that the Verilog leaves open.
+pub fn host_warning(program: &Program, needs: &Needs) -> Option<Problem> {
+    let symbols = &program.symbols;
+    let kinds = [
+        ("32 bits wide", needs.types.iter().map(|&index| &symbols.host_types[index as usize]).collect::<Vec<_>>()),
+        ("parameters", needs.undefined_constants(symbols).map(|id| &symbols.constants[id].name).collect()),
+        ("modules to supply", needs.undefined_routines(symbols).map(|id| &symbols.routines[id].name).collect()),
+    ];
+    let mut problem = Problem::warning(Code::HostData, "some host data is left undefined");
+    for (meaning, names) in kinds {
+        problem.notes.extend(names.chunks(8).map(|names| format!("{meaning}: {}", listed(names))));
+    }
+    let span = needs.undefined(symbols).first().map_or(program.origins[OriginId::default()].span, |first| first.1);
+    (!problem.notes.is_empty()).then(|| problem.at(span).help("a data unit can define any of these"))
+}
+
+pub struct Lowered {
+    pub rewritten: Rewritten,
+    /// It may be cyclic.
+    pub circuit: Netlist,
+}
+
+/// Rewrites and translates. An abort whose test turns out to lie on a cycle may be undecided while the scopes that it
+/// restarts are explored, so those are then given copies too.
+pub fn lower(program: &Program, options: circuit::Options) -> Result<Lowered, Problem> {
+    let mut doubted = HashSet::default();
+    loop {
+        let rewritten = rewrite(program, Strategy::Selective, &doubted)?;
+        let circuit = circuit::translate(&rewritten.program, options)?;
+        let doubts_before = doubted.len();
+        if !rewritten.trusted_aborts.is_empty() {
+            let cyclic = causality::on_cycles(&circuit);
+            let tests =
+                circuit.taps.iter().filter(|tap| tap.meaning == Meaning::AbortTest && cyclic.contains(&tap.net));
+            doubted.extend(tests.map(|tap| tap.origin).filter(|abort| rewritten.trusted_aborts.contains(abort)));
+        }
+        if doubted.len() == doubts_before {
+            return Ok(Lowered { rewritten, circuit });
+        }
+    }
+}
+
+/// Adds the inputs that lead to a problem to its notes.
+fn reached_by(problem: Problem, program: &Program, trace: &Trace) -> Problem {
+    const LINES: usize = 12;
+    let lines = scenario_text(trace, &program.interface, &program.symbols.strings);
+    let run = |alike: &[String]| {
+        if alike.len() > 1 { format!("{}  % {} times", alike[0], alike.len()) } else { alike[0].clone() }
+    };
+    let mut runs: Vec<String> = lines.chunk_by(|a, b| a == b).map(run).collect();
+    if runs.len() > LINES {
+        runs.splice(LINES / 2..runs.len() - LINES / 2, ["...".to_owned()]);
+    }
+    match &runs[..] {
+        [only] => problem.note(format!("these inputs lead there: {only}")),
+        _ => problem.note(format!("these inputs lead there:\n{}", runs.join("\n"))),
+    }
+}
+
+fn undecided(subject: &str, span: Span, reason: Reason) -> Problem {
+    let problem = Problem::error(Code::Undecided, format!("cannot decide whether {subject}")).at(span);
+    match reason {
+        Reason::OutOfBudget => problem.note("the proof ran out of budget").help("raise it with `--proof-budget`"),
+        Reason::HostData => problem
+            .note("the answer depends on undefined host data, or on floats")
+            .help("define the host data in a data unit, or make the answer independent of it"),
+    }
+}
+
+/// Proves the program constructive, and gives its acyclic netlist, before any optimisation.
+pub fn close_cycles(program: &Program, circuit: Netlist, budget: &mut Budget) -> Result<Netlist, Box<Refutation>> {
+    let mut replay = |trace: &Trace| {
+        let mut interpreter = Interpreter::new(program.clone());
+        let (length, reaction) = interpreter.replay(trace, |reaction| reaction.is_stuck)?;
+        Some(Refutation::new(reaction.not_constructive(program, length as u64), program, &trace[..length]))
+    };
+    match causality::resolve(circuit, &mut replay, budget) {
+        Ok(netlist) => Ok(netlist::narrow(netlist, &SecondaryMap::new())),
+        Err(Refusal::Stuck(refutation)) => Err(refutation),
+        Err(Refusal::Undecided { cycle, reason }) => {
+            Err(undecided("the cycle through this is constructive", program.origins[cycle].span, reason).into())
+        }
+    }
+}
+
+/// The netlist that is emitted and simulated.
+pub fn finish(mut netlist: Netlist, optimization: Optimization) -> Netlist {
+    if optimization != Optimization::None {
+        return optimize::optimize(netlist, optimization);
+    }
+    netlist.taps.retain(|tap| !tap.meaning.is_about_a_count());
+    netlist.without_dead_cells()
+}

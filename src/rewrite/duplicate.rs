@@ -1,0 +1,23 @@
+//! The second copy of a loop body under `--strategy duplicate`.
+
+use crate::kernel::{PauseId, Stmt, StmtId, Tree};
+use crate::support::{HashMap, deep, limits};
+
+/// A copy of `root` with pauses of its own. Jumps within it go to those; jumps out of it stay as they are.
+pub fn with_fresh_pauses(tree: &mut Tree, root: StmtId) -> StmtId {
+    let own = |stmt: &Stmt| if let Stmt::Pause(pause) = stmt { Some(*pause) } else { None };
+    let pauses: Vec<PauseId> = tree.preorder(root).filter_map(|(_, node)| own(&node.stmt)).collect();
+    let fresh = pauses.into_iter().map(|pause| (pause, tree.pauses.push(tree.pauses[pause].clone()))).collect();
+    copy(tree, root, &fresh)
+}
+
+fn copy(tree: &mut Tree, id: StmtId, fresh: &HashMap<PauseId, PauseId>) -> StmtId {
+    let origin = tree[id].origin;
+    let stmt = match tree[id].stmt.clone() {
+        _ if tree.nodes.len() > limits::REWRITTEN_SIZE => Stmt::Nothing,
+        Stmt::Pause(pause) => Stmt::Pause(fresh[&pause]),
+        Stmt::Goto(pause) => Stmt::Goto(fresh.get(&pause).copied().unwrap_or(pause)),
+        other => other.map_children(|child| deep(|| copy(tree, child, fresh))),
+    };
+    tree.add(stmt, origin)
+}

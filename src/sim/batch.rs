@@ -1,0 +1,246 @@
+//! Many runs at once: each bit of a vector is one run of the design, taken down to single gates.
+#![allow(unsafe_code)]
+
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use super::engines::watched;
+use super::lanes::Lanes;
+use super::random::Groups;
+use super::{BLOCK, Channel, Dice, Frame, Run};
+use crate::logic::{Blast, Gate, Lit, Precision};
+use crate::model::Strings;
+use crate::netlist::Netlist;
+use crate::support::{HashSet, mask, spread};
+
+/// The instructions that a batch is run with.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Vectors {
+    Portable,
+    Avx2,
+    Avx512,
+}
+
+impl Vectors {
+    pub fn is_available(self) -> bool {
+        #[cfg(target_arch = "x86_64")]
+        match self {
+            Self::Portable => true,
+            Self::Avx2 => is_x86_feature_detected!("avx2") && is_x86_feature_detected!("popcnt"),
+            Self::Avx512 => is_x86_feature_detected!("avx512f") && is_x86_feature_detected!("popcnt"),
+        }
+        #[cfg(not(target_arch = "x86_64"))]
+        (self == Self::Portable)
+    }
+
+    pub fn widest() -> Self {
+        [Self::Avx512, Self::Avx2].into_iter().find(|vectors| vectors.is_available()).unwrap_or(Self::Portable)
+    }
+
+    /// Each gate works on several vectors, to spread the cost of decoding it.
+    fn words(self) -> u64 {
+        match self {
+            Self::Portable => 8,
+            Self::Avx2 => 16,
+            Self::Avx512 => 32,
+        }
+    }
+}
+
+/// The earliest emission of the signal waited for; among equals, that of the lowest run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Finding {
+    /// Counted from 0.
+    pub instant: u64,
+    pub run: u64,
+}
+
+/// A slot of the working set, and all ones if it is read inverted.
+#[derive(Clone, Copy)]
+struct Operand {
+    slot: usize,
+    invert: u64,
+}
+
+pub struct Batch<'a> {
+    dice: &'a Dice,
+    /// The first slots hold zero, the inputs and the latches; the others are reused, so that they stay in the cache.
+    slots: usize,
+    gates: Vec<(usize, Operand, Operand)>,
+    latches: Vec<(bool, Operand)>,
+    counted: Vec<(Channel, Operand)>,
+}
+
+/// What the threads of a batch share.
+struct Job<'a> {
+    runs: u64,
+    instants: u64,
+    until: Option<Channel>,
+    progress: &'a (dyn Fn(u64) + Sync),
+    /// No instant after this one can improve on the finding.
+    last_useful: AtomicU64,
+    finding: Mutex<Option<Finding>>,
+}
+
+impl<'a> Batch<'a> {
+    pub fn new(netlist: &Netlist, dice: &'a Dice) -> Self {
+        let is_counted: HashSet<usize> = dice.layout.counted().map(|channel| channel.offset).collect();
+        let counted: Vec<_> =
+            watched(netlist, &dice.layout).into_iter().filter(|(_, it)| is_counted.contains(&it.offset)).collect();
+        let blast = Blast::new(netlist, counted.iter().map(|&(net, _)| net), Precision::Exact);
+        let aig = &blast.aig;
+        let live = aig.cone(counted.iter().map(|&(net, _)| blast.bit(net)), true);
+        let latches: Vec<_> = aig.latches.iter().filter(|latch| live[latch.output.gate()]).collect();
+        let ands = || {
+            (0..aig.gates.len()).filter_map(|gate| {
+                if let (Gate::And(a, b), true) = (aig.gates[gate], live[gate]) { Some((gate, a, b)) } else { None }
+            })
+        };
+        let sources =
+            [Lit::FALSE].into_iter().chain(aig.inputs.iter().copied()).chain(latches.iter().map(|latch| latch.output));
+        let (mut slot_of, mut last_use) = (vec![0; aig.gates.len()], vec![0; aig.gates.len()]);
+        ands().for_each(|(gate, a, b)| (last_use[a.gate()], last_use[b.gate()]) = (gate, gate));
+        let roots = counted.iter().map(|&(net, _)| blast.bit(net)).chain(latches.iter().map(|latch| latch.next));
+        roots.chain(sources.clone()).for_each(|lit| last_use[lit.gate()] = usize::MAX);
+        let mut slots = sources.enumerate().map(|(slot, lit)| slot_of[lit.gate()] = slot).count();
+        let (mut gates, mut free) = (Vec::new(), Vec::new());
+        let operand =
+            |slot_of: &[usize], lit: Lit| Operand { slot: slot_of[lit.gate()], invert: spread(lit.is_inverted()) };
+        for (gate, a, b) in ands() {
+            free.extend([a, b].into_iter().filter(|lit| last_use[lit.gate()] == gate).map(|lit| slot_of[lit.gate()]));
+            slot_of[gate] = free.pop().unwrap_or(slots);
+            slots = slots.max(slot_of[gate] + 1);
+            gates.push((slot_of[gate], operand(&slot_of, a), operand(&slot_of, b)));
+        }
+        let latches = latches.iter().map(|latch| (latch.initial, operand(&slot_of, latch.next))).collect();
+        let counted = counted.into_iter().map(|(net, channel)| (channel, operand(&slot_of, blast.bit(net)))).collect();
+        Self { dice, slots, gates, latches, counted }
+    }
+
+    /// Runs on all cores, adding to the counts of `frame`. With `until`, it stops as soon as that channel is 1.
+    pub fn run(
+        &self,
+        (runs, instants): (u64, u64),
+        until: Option<Channel>,
+        vectors: Vectors,
+        frame: &mut Frame,
+        progress: &(dyn Fn(u64) + Sync),
+    ) -> Option<Finding> {
+        let job = Job { runs, instants, until, progress, last_useful: u64::MAX.into(), finding: Mutex::new(None) };
+        let (groups, next_group) = (runs.div_ceil(64), AtomicU64::new(0));
+        let work = || {
+            let mut counts = vec![0; self.counted.len()];
+            let claims = std::iter::repeat_with(|| next_group.fetch_add(vectors.words(), Relaxed));
+            claims
+                .take_while(|&group| group < groups)
+                .for_each(|group| self.run_with(vectors, &job, group, &mut counts));
+            counts
+        };
+        let cores = std::thread::available_parallelism().map_or(1, |cores| cores.get() as u64);
+        std::thread::scope(|scope| {
+            let helpers: Vec<_> = (1..cores.min(groups.div_ceil(vectors.words()))).map(|_| scope.spawn(work)).collect();
+            let own = work();
+            for counts in helpers
+                .into_iter()
+                .map(|it| it.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+                .chain([own])
+            {
+                self.counted
+                    .iter()
+                    .zip(counts)
+                    .for_each(|((channel, _), count)| frame.counts.0[channel.offset] += count);
+            }
+        });
+        job.finding.into_inner().unwrap_or_default()
+    }
+
+    /// A width whose instructions this processor lacks is run with portable ones.
+    fn run_with(&self, vectors: Vectors, job: &Job, group: u64, counts: &mut [u64]) {
+        #[cfg(target_arch = "x86_64")]
+        {
+            #[target_feature(enable = "avx2,popcnt")]
+            fn avx2(batch: &Batch, job: &Job, group: u64, counts: &mut [u64]) {
+                batch.run_groups::<16>(job, group, counts);
+            }
+            #[target_feature(enable = "avx512f,popcnt")]
+            fn avx512(batch: &Batch, job: &Job, group: u64, counts: &mut [u64]) {
+                batch.run_groups::<32>(job, group, counts);
+            }
+            match vectors {
+                // SAFETY: `is_available` has checked that the processor has the features enabled above.
+                Vectors::Avx2 if vectors.is_available() => return unsafe { avx2(self, job, group, counts) },
+                // SAFETY: likewise.
+                Vectors::Avx512 if vectors.is_available() => return unsafe { avx512(self, job, group, counts) },
+                _ => {}
+            }
+        }
+        match vectors {
+            Vectors::Portable => self.run_groups::<8>(job, group, counts),
+            Vectors::Avx2 => self.run_groups::<16>(job, group, counts),
+            Vectors::Avx512 => self.run_groups::<32>(job, group, counts),
+        }
+    }
+
+    #[inline(always)]
+    fn run_groups<const WORDS: usize>(&self, job: &Job, first_group: u64, counts: &mut [u64]) {
+        let (inputs, mut groups) = (self.dice.bits(), Groups::<WORDS>::new(self.dice, first_group));
+        let runs_from = |group: u64| job.runs.saturating_sub(64 * group).min(64) as u32;
+        let in_use = Lanes::<WORDS>(std::array::from_fn(|word| mask(runs_from(first_group + word as u64))));
+        let mut run_zero = (first_group == 0)
+            .then(|| (Run::new(self.dice, 0), Frame::new(self.dice.layout.clone(), Strings::default())));
+        let until = self.counted.iter().find(|(channel, _)| Some(*channel) == job.until).map(|&(_, operand)| operand);
+        let mut slots = vec![Lanes::<WORDS>::default(); self.slots];
+        let mut next: Vec<Lanes<WORDS>> =
+            self.latches.iter().map(|&(initial, _)| Lanes::splat(spread(initial))).collect();
+        let read = |slots: &[Lanes<WORDS>], operand: Operand| slots[operand.slot] ^ Lanes::splat(operand.invert);
+        for instant in 0..job.instants {
+            let in_block = instant as usize % BLOCK;
+            groups.draw(&mut slots[1..=inputs]);
+            if let Some((run, frame)) = &mut run_zero {
+                if in_block == 0 {
+                    run.draw(frame);
+                }
+                let mut bits = slots[1..].iter_mut();
+                for &(_, channel) in &self.dice.layout.inputs.pins {
+                    let value = frame.inputs.get(channel, in_block);
+                    (0..channel.width)
+                        .zip(bits.by_ref())
+                        .for_each(|(place, bit)| bit.0[0] = bit.0[0] & !1 | value >> place & 1);
+                }
+            }
+            slots[1 + inputs..][..next.len()].copy_from_slice(&next);
+            for &(target, a, b) in &self.gates {
+                slots[target] = read(&slots, a) & read(&slots, b);
+            }
+            for (next, &(_, source)) in next.iter_mut().zip(&self.latches) {
+                *next = read(&slots, source);
+            }
+            for (count, &(_, source)) in counts.iter_mut().zip(&self.counted) {
+                *count += (read(&slots, source) & in_use).count_ones();
+            }
+            if in_block == BLOCK - 1 {
+                (job.progress)(BLOCK as u64 * in_use.count_ones());
+            }
+            let Some(until) = until else { continue };
+            let emitted = read(&slots, until) & in_use;
+            if let Some(word) = emitted.0.iter().position(|&word| word != 0) {
+                job.found(Finding {
+                    instant,
+                    run: 64 * (first_group + word as u64) + u64::from(emitted.0[word].trailing_zeros()),
+                });
+            }
+            if instant >= job.last_useful.load(Relaxed) {
+                return;
+            }
+        }
+    }
+}
+
+impl Job<'_> {
+    fn found(&self, finding: Finding) {
+        self.last_useful.fetch_min(finding.instant, Relaxed);
+        if let Ok(mut best) = self.finding.lock() {
+            *best = Some(best.map_or(finding, |best| best.min(finding)));
+        }
+    }
+}

@@ -1,0 +1,197 @@
+//! Code that computes one instant after another, with a machine instruction for each word operator.
+//!
+//! A single bit is the lowest of its register, and those above it are left unspecified; a word is kept clean.
+
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::types::I64;
+use cranelift_codegen::ir::{InstBuilder, Value};
+
+use super::Code;
+use crate::netlist::{Cell, Net, Netlist, Operator, RegisterId};
+use crate::sim::engines::watched;
+use crate::sim::{BLOCK, Layout};
+use crate::support::{EntityRef, SecondaryMap, deep, mask};
+
+struct Step<'a, 'b> {
+    code: &'a mut Code<'b>,
+    netlist: &'a Netlist,
+    layout: &'a Layout,
+    instant: Value,
+    /// The inputs, moved on by a word for each instant.
+    input_words: Value,
+    state: Value,
+    /// Sources and inverses are not kept, but made again where they are used: that is cheaper than a spill.
+    values: SecondaryMap<Net, Option<Value>>,
+}
+
+pub fn generate(code: &mut Code, netlist: &Netlist, layout: &Layout) {
+    // The state is read from one half of the memory and written to the other, and they change places each instant.
+    let registers = netlist.registers.len();
+    code.initial_memory.extend((0..2).flat_map(|_| netlist.registers.values()).map(|register| register.initial));
+    let current_half = code.allocate(0);
+    let (body, after) = (code.builder.create_block(), code.builder.create_block());
+    let [instant, half] = [(); 2].map(|()| code.builder.append_block_param(body, I64));
+    let first = [code.constant(0).into(), code.load(code.memory, current_half).into()];
+    code.builder.ins().jump(body, &first);
+
+    code.builder.switch_to_block(body);
+    let other_half = code.builder.ins().bxor_imm_u(half, 8 * registers as i64);
+    let offset = code.builder.ins().ishl_imm_u(instant, 3);
+    let bases = [(code.memory, half), (code.memory, other_half), (code.inputs, offset), (code.outputs, offset)];
+    let [state, next_state, input_words, output_words] =
+        bases.map(|(base, offset)| code.builder.ins().iadd(base, offset));
+    let mut step = Step { code, netlist, layout, instant, input_words, state, values: SecondaryMap::new() };
+    let watched = watched(netlist, layout);
+    let (mut outputs_of, mut registers_of) =
+        (SecondaryMap::<Net, Vec<_>>::new(), SecondaryMap::<Net, Vec<RegisterId>>::new());
+    watched.iter().for_each(|&(net, channel)| outputs_of[net].push(channel));
+    netlist.registers.iter().for_each(|(id, register)| registers_of[register.next].push(id));
+    for net in netlist.nodes.keys() {
+        step.values[net] = step.compute(net);
+        for id in &registers_of[net] {
+            let value = step.value(net);
+            step.code.store(next_state, id.index(), value);
+        }
+        for channel in &outputs_of[net] {
+            let (value, code) = (step.value(net), &mut *step.code);
+            if channel.width > 1 {
+                code.store(output_words, channel.offset, value);
+                continue;
+            }
+            // Bits come in at the top, and are moved to their places once the block is over.
+            let earlier = code.load(code.outputs, channel.offset);
+            let (earlier, last) =
+                (code.builder.ins().ushr_imm_u(earlier, 1), code.builder.ins().ishl_imm_u(value, BLOCK as i64 - 1));
+            let levels = code.builder.ins().bor(earlier, last);
+            code.store(code.outputs, channel.offset, levels);
+        }
+    }
+    let following = code.builder.ins().iadd_imm_u(instant, 1);
+    let goes_on = code.builder.ins().icmp(IntCC::UnsignedLessThan, following, code.length);
+    code.builder.ins().brif(goes_on, body, &[following.into(), other_half.into()], after, []);
+
+    code.builder.switch_to_block(after);
+    code.store(code.memory, current_half, other_half);
+    let missing = code.missing();
+    for (_, channel) in watched.iter().filter(|(_, channel)| channel.width == 1) {
+        let levels = code.load(code.outputs, channel.offset);
+        let placed = code.builder.ins().ushr(levels, missing);
+        code.store(code.outputs, channel.offset, placed);
+    }
+}
+
+impl Step<'_, '_> {
+    fn ins(&mut self) -> impl InstBuilder<'_> {
+        self.code.builder.ins()
+    }
+
+    fn value(&mut self, net: Net) -> Value {
+        match (self.values[net], self.netlist[net].cell) {
+            (Some(value), _) => value,
+            (_, Cell::Register(id)) => self.code.load(self.state, id.index()),
+            (_, Cell::Input(pin)) => match self.layout.inputs.channel(pin) {
+                Some(channel) if channel.width == 1 => {
+                    let (levels, instant) = (self.code.load(self.code.inputs, channel.offset), self.instant);
+                    self.ins().ushr(levels, instant)
+                }
+                channel => self.code.load(self.input_words, channel.map_or(0, |channel| channel.offset)),
+            },
+            (_, Cell::Not(inner)) => {
+                let value = deep(|| self.value(inner));
+                self.ins().bnot(value)
+            }
+            _ => self.code.constant(self.netlist.constant(net).unwrap_or(0)),
+        }
+    }
+
+    fn cut(&mut self, value: Value, width: u32) -> Value {
+        if width == 64 { value } else { self.ins().band_imm_u(value, mask(width) as i64) }
+    }
+
+    /// A net as a 64-bit number.
+    fn number(&mut self, net: Net, signed: bool) -> Value {
+        let (value, width) = (self.value(net), self.netlist[net].width);
+        if !signed {
+            return if width == 1 { self.cut(value, 1) } else { value };
+        }
+        let raised = self.ins().ishl_imm_u(value, i64::from(64 - width));
+        self.ins().sshr_imm_u(raised, i64::from(64 - width))
+    }
+
+    fn compute(&mut self, net: Net) -> Option<Value> {
+        let width = self.netlist[net].width;
+        let unclean = match self.netlist[net].cell {
+            Cell::Binary(op, a, b) if op.is_bitwise() => {
+                let (a, b) = (self.value(a), self.value(b));
+                return Some(match op {
+                    Operator::And => self.ins().band(a, b),
+                    Operator::Or => self.ins().bor(a, b),
+                    _ => self.ins().bxor(a, b),
+                });
+            }
+            Cell::Mux(select, then, otherwise) => {
+                let (select, then, otherwise) = (self.number(select, false), self.value(then), self.value(otherwise));
+                return Some(self.ins().select(select, then, otherwise));
+            }
+            Cell::ZeroExtend(a) => return Some(self.number(a, false)),
+            Cell::SignExtend(a) => self.number(a, true),
+            Cell::Not(a) if width > 1 => {
+                let value = self.value(a);
+                self.ins().bnot(value)
+            }
+            Cell::Slice(a, low) => {
+                let value = self.value(a);
+                self.ins().ushr_imm_u(value, i64::from(low))
+            }
+            Cell::Binary(op, a, b) => self.operate(op, a, b),
+            _ => return None,
+        };
+        Some(if width == 1 { unclean } else { self.cut(unclean, width) })
+    }
+
+    fn operate(&mut self, op: Operator, left: Net, right: Net) -> Value {
+        let (a, b) = (self.number(left, op.is_signed()), self.number(right, op.is_signed() && !op.is_shift()));
+        let mut compare = |condition| {
+            let holds = self.ins().icmp(condition, a, b);
+            self.ins().uextend(I64, holds)
+        };
+        match op {
+            Operator::Equal => compare(IntCC::Equal),
+            Operator::Less => compare(IntCC::UnsignedLessThan),
+            Operator::LessSigned => compare(IntCC::SignedLessThan),
+            Operator::Add => self.ins().iadd(a, b),
+            Operator::Subtract => self.ins().isub(a, b),
+            Operator::Multiply => self.ins().imul(a, b),
+            Operator::Concat => {
+                let low_width = self.netlist[right].width;
+                let high = self.ins().ishl_imm_u(a, i64::from(low_width));
+                self.ins().bor(high, b)
+            }
+            _ if op.is_shift() => {
+                let is_all_out = self.ins().icmp_imm_u(IntCC::UnsignedGreaterThan, b, 63);
+                let (shifted, all_out) = match op {
+                    Operator::ShiftLeft => (self.ins().ishl(a, b), self.code.constant(0)),
+                    Operator::ShiftRight => (self.ins().ushr(a, b), self.code.constant(0)),
+                    _ => (self.ins().sshr(a, b), self.ins().sshr_imm_u(a, 63)),
+                };
+                self.ins().select(is_all_out, all_out, shifted)
+            }
+            _ => self.divide(op, a, b),
+        }
+    }
+
+    /// The machine traps on a divisor of 0, and may on one of -1. For those, a quotient is the product instead.
+    fn divide(&mut self, op: Operator, a: Value, b: Value) -> Value {
+        let raised = self.ins().iadd_imm_u(b, i64::from(op.is_signed()));
+        let is_special = self.ins().icmp_imm_u(IntCC::UnsignedLessThanOrEqual, raised, i64::from(op.is_signed()));
+        let (one, product) = (self.code.constant(1), self.ins().imul(a, b));
+        let divisor = self.ins().select(is_special, one, b);
+        let ordinary = if op.is_signed() { self.ins().sdiv(a, divisor) } else { self.ins().udiv(a, divisor) };
+        let quotient = self.ins().select(is_special, product, ordinary);
+        if op.unsigned() == Operator::Divide {
+            return quotient;
+        }
+        let whole = self.ins().imul(quotient, b);
+        self.ins().isub(a, whole)
+    }
+}

@@ -1,0 +1,126 @@
+//! Pairs each instant of a scenario with the outputs that its comments expect.
+
+use std::io::BufRead;
+
+use super::scenario::Excerpt;
+use super::views::listing;
+use super::{Frame, Item, Scenario};
+use crate::model::{Interface, Port, PortId, Strings, Type, Word};
+use crate::source::{Code, Diagnostic, Problem};
+use crate::support::names::listed;
+
+type Outputs = Vec<(PortId, Option<Word>)>;
+
+/// One instant. With no comment it expects no output.
+pub struct Case {
+    pub follows_reset: bool,
+    pub inputs: Vec<(PortId, Word)>,
+    /// Sorted. A valued signal written with no value may have any.
+    pub outputs: Outputs,
+    place: Excerpt,
+}
+
+pub struct Cases<R> {
+    scenario: Scenario<R>,
+    /// The last instant read, to which a later comment may still add.
+    pending: Option<Case>,
+    upcoming: Option<(Outputs, Excerpt)>,
+    saw_reset: bool,
+    /// Whether any comment has listed outputs.
+    pub expects_anything: bool,
+}
+
+impl<R: BufRead> Cases<R> {
+    pub fn new(scenario: Scenario<R>) -> Self {
+        Self { scenario, pending: None, upcoming: None, saw_reset: false, expects_anything: false }
+    }
+
+    pub fn next(
+        &mut self,
+        strings: &mut Strings,
+        warn: &mut dyn FnMut(Diagnostic),
+    ) -> Result<Option<Case>, Box<Diagnostic>> {
+        let finished = loop {
+            match self.scenario.next(strings)? {
+                Some(Item::Instant) => {
+                    let (outputs, place) = self.upcoming.take().unwrap_or_else(|| (Vec::new(), self.scenario.place(1)));
+                    let case = Case {
+                        follows_reset: std::mem::take(&mut self.saw_reset),
+                        inputs: self.scenario.inputs.clone(),
+                        outputs,
+                        place,
+                    };
+                    if let Some(finished) = self.pending.replace(case) {
+                        break Some(finished);
+                    }
+                }
+                Some(Item::Expectation { of_last_instant, outputs }) => {
+                    self.expects_anything = true;
+                    let place = self.scenario.comment_place();
+                    match &mut self.pending {
+                        Some(case) if of_last_instant && !self.saw_reset => {
+                            (case.outputs, case.place) = ([&case.outputs[..], &outputs].concat(), place)
+                        }
+                        _ => self.upcoming.get_or_insert((Vec::new(), place)).0.extend(outputs),
+                    }
+                }
+                Some(Item::Reset) => {
+                    self.refuse_leftover()?;
+                    self.saw_reset = true;
+                }
+                Some(Item::Warning(warning)) => warn(*warning),
+                Some(Item::EndOfLine) => {}
+                None => break self.refuse_leftover().map(|()| self.pending.take())?,
+            }
+        };
+        Ok(finished.map(|mut case| {
+            case.outputs.sort_unstable();
+            case.outputs.dedup();
+            case
+        }))
+    }
+
+    fn refuse_leftover(&mut self) -> Result<(), Box<Diagnostic>> {
+        let Some((_, place)) = self.upcoming.take().filter(|(outputs, _)| !outputs.is_empty()) else { return Ok(()) };
+        let problem = Problem::error(Code::Scenario, "no instant follows these expected outputs");
+        Err(place.diagnose(problem.help("`% Output:` stands before its instant's `;`, and `% Outputs:` after it")))
+    }
+}
+
+/// Recorders print reals to six digits.
+fn agree(ty: Option<Type>, a: Word, b: Word) -> bool {
+    let real =
+        |word: Word| if ty == Some(Type::Float) { f32::from_bits(word as u32).into() } else { f64::from_bits(word) };
+    a == b
+        || ty.is_some_and(Type::is_real) && (real(a) - real(b)).abs() <= 1e-5 * real(a).abs().max(real(b).abs()) + 1e-6
+}
+
+impl Case {
+    pub fn expected(&self, port: PortId) -> Option<Option<Word>> {
+        self.outputs.binary_search_by_key(&port, |output| output.0).ok().map(|at| self.outputs[at].1)
+    }
+
+    /// The error for this case, the `number`th, if the outputs at `instant` of the frame are not those expected.
+    pub fn check(&self, frame: &Frame, instant: usize, number: u64) -> Result<(), Box<Diagnostic>> {
+        let interface: &Interface = &frame.layout.interface;
+        let differs = |&(id, port): &(PortId, &Port)| match (self.expected(id), frame.output(id, instant)) {
+            (Some(Some(wanted)), Some(got)) => !agree(port.ty, wanted, got),
+            (wanted, got) => wanted.is_some() != got.is_some(),
+        };
+        let different: Vec<_> = interface.outputs().filter(differs).map(|(_, port)| &port.name).collect();
+        if different.is_empty() {
+            return Ok(());
+        }
+        let show = |items: &mut dyn Iterator<Item = (PortId, Option<Word>)>| listing(items, interface, &frame.strings);
+        let notes = [
+            format!("  inputs:{}", show(&mut frame.given(instant).map(|(port, word)| (port, Some(word))))),
+            format!("expected:{}", show(&mut self.outputs.iter().copied())),
+            format!("     got:{}", show(&mut frame.emitted(instant).map(|(port, word)| (port, Some(word))))),
+        ];
+        Err(self.mismatch(format!("instant {number} differs in {}", listed(different)), notes.join("\n")))
+    }
+
+    pub fn mismatch(&self, message: String, note: String) -> Box<Diagnostic> {
+        self.place.diagnose(Problem::error(Code::Mismatch, message).note(note))
+    }
+}

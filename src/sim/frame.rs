@@ -1,0 +1,197 @@
+//! The values of a design's pins and probes over a block of instants.
+
+use std::sync::Arc;
+
+use crate::model::{Direction, Interface, Origins, PortId, Probe, ProbeId, Strings, Type, Word};
+use crate::netlist::Pin;
+use crate::support::{PrimaryMap, SecondaryMap, mask};
+
+/// The most instants in a block: as many as a word has bits.
+pub const BLOCK: usize = 64;
+
+/// Where one pin or probe is kept in a [`Block`]: a single bit takes one word, with a bit for each instant, and
+/// anything wider takes a word for each instant.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Channel {
+    pub offset: usize,
+    pub width: u32,
+}
+
+#[derive(Clone, Copy, Default)]
+pub struct PortChannels {
+    pub status: Option<Channel>,
+    pub value: Option<(Channel, Type)>,
+}
+
+/// The pins on one side of a design.
+#[derive(Default)]
+pub struct Side {
+    pub pins: Vec<(Pin, Channel)>,
+    pub ports: SecondaryMap<PortId, PortChannels>,
+    pub words: usize,
+}
+
+impl Side {
+    fn new(interface: &Interface, is_input: bool) -> Self {
+        let mut side = Self::default();
+        for pin in Pin::all(interface, is_input) {
+            let channel = side.allocate(pin.width(interface));
+            side.pins.push((pin, channel));
+            match pin {
+                Pin::Status(port) => side.ports[port].status = Some(channel),
+                Pin::Value(port) => side.ports[port].value = interface.ports[port].ty.map(|ty| (channel, ty)),
+            }
+        }
+        side
+    }
+
+    fn allocate(&mut self, width: u32) -> Channel {
+        let channel = Channel { offset: self.words, width };
+        self.words += if width == 1 { 1 } else { BLOCK };
+        channel
+    }
+
+    pub fn channel(&self, pin: Pin) -> Option<Channel> {
+        let port = self.ports[pin.port()];
+        if matches!(pin, Pin::Status(_)) { port.status } else { port.value.map(|value| value.0) }
+    }
+}
+
+pub struct Layout {
+    pub interface: Arc<Interface>,
+    pub origins: Arc<Origins>,
+    pub inputs: Side,
+    pub outputs: Side,
+    /// Kept with the outputs.
+    pub probes: PrimaryMap<ProbeId, (Probe, Channel)>,
+}
+
+impl Layout {
+    pub fn new(interface: &Arc<Interface>, origins: &Arc<Origins>, probes: &PrimaryMap<ProbeId, Probe>) -> Arc<Self> {
+        let (inputs, mut outputs) = (Side::new(interface, true), Side::new(interface, false));
+        let probes = probes.values().map(|probe| (probe.clone(), outputs.allocate(probe.width()))).collect();
+        Arc::new(Self { interface: interface.clone(), origins: origins.clone(), inputs, outputs, probes })
+    }
+
+    /// The output channels whose ones are counted: statuses and one-bit probes.
+    pub fn counted(&self) -> impl Iterator<Item = Channel> {
+        let statuses = self.outputs.ports.values().filter_map(|port| port.status);
+        statuses.chain(self.probes.values().map(|probe| probe.1).filter(|channel| channel.width == 1))
+    }
+}
+
+#[derive(Clone)]
+pub struct Block(pub Box<[u64]>);
+
+impl Block {
+    pub fn get(&self, channel: Channel, instant: usize) -> u64 {
+        if channel.width == 1 { self.0[channel.offset] >> instant & 1 } else { self.0[channel.offset + instant] }
+    }
+
+    pub fn set(&mut self, channel: Channel, instant: usize, value: u64) {
+        match channel.width {
+            1 => self.0[channel.offset] = self.0[channel.offset] & !(1 << instant) | (value & 1) << instant,
+            width => self.0[channel.offset + instant] = value & mask(width),
+        }
+    }
+
+    /// `None` if the signal is absent; else its value, which is 0 for a pure one.
+    pub fn port(&self, port: PortChannels, instant: usize) -> Option<Word> {
+        let is_present = port.status.map_or(port.value.is_some(), |status| self.get(status, instant) == 1);
+        is_present.then(|| port.value.map_or(0, |(channel, ty)| ty.wrap(self.get(channel, instant))))
+    }
+
+    pub fn set_port(&mut self, port: PortChannels, instant: usize, given: Option<Word>) {
+        port.status.into_iter().for_each(|status| self.set(status, instant, given.is_some().into()));
+        port.value.into_iter().for_each(|(value, _)| self.set(value, instant, given.unwrap_or(0)));
+    }
+}
+
+pub struct Frame {
+    pub layout: Arc<Layout>,
+    pub inputs: Block,
+    pub outputs: Block,
+    /// How many instants of the block are in use.
+    pub length: usize,
+    /// How often each counted channel has been 1, at its offset.
+    pub counts: Block,
+    pub strings: Strings,
+    /// The value that each sensor was last given, and the instants of this block in which it was not given.
+    sensors: SecondaryMap<PortId, (Word, u64)>,
+}
+
+impl Frame {
+    pub fn new(layout: Arc<Layout>, strings: Strings) -> Self {
+        let block = |side: &Side| Block(vec![0; side.words].into());
+        let (inputs, outputs) = (block(&layout.inputs), block(&layout.outputs));
+        Self { inputs, counts: outputs.clone(), outputs, length: 0, layout, strings, sensors: SecondaryMap::new() }
+    }
+
+    /// Empties the block for the next instants.
+    pub fn clear(&mut self) {
+        self.length = 0;
+        self.layout
+            .inputs
+            .ports
+            .values()
+            .filter_map(|port| port.status)
+            .for_each(|status| self.inputs.0[status.offset] = 0);
+    }
+
+    pub fn reset_sensors(&mut self) {
+        self.sensors.clear();
+    }
+
+    /// Adds an instant with the given inputs to the block.
+    pub fn push(&mut self, given: &[(PortId, Word)]) {
+        let (instant, ports) = (self.length, &self.layout.inputs.ports);
+        self.length += 1;
+        for (port, &channels) in ports.iter().filter(|(_, it)| it.status.is_none() && it.value.is_some()) {
+            let (held, not_given) = &mut self.sensors[port];
+            let new = given.iter().find(|input| input.0 == port);
+            (*held, *not_given) = (
+                new.map_or(*held, |input| input.1),
+                *not_given & !(1 << instant) | u64::from(new.is_none()) << instant,
+            );
+            self.inputs.set_port(channels, instant, Some(*held));
+        }
+        given.iter().for_each(|&(port, word)| self.inputs.set_port(ports[port], instant, Some(word)));
+    }
+
+    pub fn input(&self, port: PortId, instant: usize) -> Option<Word> {
+        self.inputs.port(self.layout.inputs.ports[port], instant)
+    }
+
+    pub fn output(&self, port: PortId, instant: usize) -> Option<Word> {
+        self.outputs.port(self.layout.outputs.ports[port], instant)
+    }
+
+    /// The inputs that a scenario would name for an instant.
+    pub fn given(&self, instant: usize) -> impl Iterator<Item = (PortId, Word)> {
+        let is_named =
+            move |port: PortId, direction| direction != Direction::Sensor || self.sensors[port].1 >> instant & 1 == 0;
+        let named = self.layout.interface.inputs().filter(move |(id, port)| is_named(*id, port.direction));
+        named.filter_map(move |(port, _)| Some((port, self.input(port, instant)?)))
+    }
+
+    pub fn emitted(&self, instant: usize) -> impl Iterator<Item = (PortId, Word)> {
+        self.layout.interface.outputs().filter_map(move |(port, _)| Some((port, self.output(port, instant)?)))
+    }
+
+    /// Adds the block's outputs to the counts.
+    pub fn count(&mut self) {
+        for channel in self.layout.counted() {
+            self.counts.0[channel.offset] +=
+                u64::from((self.outputs.0[channel.offset] & mask(self.length as u32)).count_ones());
+        }
+    }
+
+    /// Forgets the instants from `length` on, which have been counted.
+    pub fn truncate(&mut self, length: usize) {
+        let dropped = mask(self.length as u32) & !mask(length as u32);
+        for channel in self.layout.counted() {
+            self.counts.0[channel.offset] -= u64::from((self.outputs.0[channel.offset] & dropped).count_ones());
+        }
+        self.length = length;
+    }
+}

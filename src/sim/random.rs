@@ -1,0 +1,193 @@
+//! Random inputs. A seed and a run's number fix its inputs, in every engine and at every vector width.
+//!
+//! Runs come in groups of 64 that share a generator: each word that it draws is one input bit of one instant, for all
+//! of them. That would make a single run draw 64 times too much, so run 0 has a generator of its own, each of whose
+//! words is one input over 64 instants.
+
+use std::sync::Arc;
+
+use super::lanes::Lanes;
+use super::{BLOCK, Frame, Layout};
+use crate::model::{PortId, RelationKeeper, Type};
+use crate::netlist::Pin;
+use crate::support::random::Random;
+use crate::support::{SecondaryMap, bit_length, mask};
+
+/// The chance that an input is present, in units of 2⁻³².
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Rate(u64);
+
+impl Rate {
+    const EVEN: Self = Self(1 << 31);
+    /// Each binary digit costs a random word.
+    const SIGNIFICANT_BITS: u32 = 8;
+
+    /// `None` unless `chance` is from 0 to 1.
+    pub fn new(chance: f64) -> Option<Self> {
+        let scaled = (chance * 2f64.powi(32)).ceil() as u64;
+        let step = 1 << bit_length(scaled).saturating_sub(Self::SIGNIFICANT_BITS);
+        (0.0..=1.0).contains(&chance).then(|| Self((scaled + step / 2) / step * step))
+    }
+
+    /// Bits that are 1 at this rate, made from fair ones.
+    #[inline(always)]
+    fn draw<const WORDS: usize>(self, generator: &mut Generator<WORDS>) -> Lanes<WORDS> {
+        if self.0 & mask(32) == 0 {
+            return Lanes::splat(if self.0 == 0 { 0 } else { u64::MAX });
+        }
+        let mut bits = generator.next();
+        for digit in self.0.trailing_zeros() + 1..32 {
+            bits = if self.0 >> digit & 1 == 1 { bits | generator.next() } else { bits & generator.next() };
+        }
+        bits
+    }
+}
+
+/// Doty-Humphrey's SFC64, once for each word.
+struct Generator<const WORDS: usize> {
+    state: [Lanes<WORDS>; 3],
+    counter: u64,
+}
+
+impl<const WORDS: usize> Generator<WORDS> {
+    fn new(seed: u64, first_stream: u64) -> Self {
+        let mut state = [Lanes::default(); 3];
+        for index in 0..WORDS {
+            let mut random =
+                Random::new(Random::new(seed).word() ^ Random::new(first_stream + index as u64).word().rotate_left(17));
+            state.iter_mut().for_each(|part| part.0[index] = random.word());
+        }
+        Self { state, counter: 1 }
+    }
+
+    #[inline(always)]
+    fn next(&mut self) -> Lanes<WORDS> {
+        let ([a, b, c], mut drawn) = (&mut self.state, Lanes::default());
+        for index in 0..WORDS {
+            drawn.0[index] = a.0[index].wrapping_add(b.0[index]).wrapping_add(self.counter);
+            a.0[index] = b.0[index] ^ b.0[index] >> 11;
+            b.0[index] = c.0[index].wrapping_add(c.0[index] << 3);
+            c.0[index] = c.0[index].rotate_left(24).wrapping_add(drawn.0[index]);
+        }
+        self.counter += 1;
+        drawn
+    }
+}
+
+/// How inputs are chosen.
+pub struct Dice {
+    pub layout: Arc<Layout>,
+    seed: u64,
+    keeper: RelationKeeper,
+    /// The rate of each input bit, in the order of the pins.
+    rates: Vec<Rate>,
+    /// Where each status is among those bits.
+    status_bits: SecondaryMap<PortId, usize>,
+}
+
+impl Dice {
+    pub fn new(layout: Arc<Layout>, seed: u64, chosen: &[(PortId, Rate)]) -> Self {
+        let (mut rates, mut status_bits) = (Vec::new(), SecondaryMap::new());
+        for &(pin, channel) in &layout.inputs.pins {
+            let rate = chosen.iter().rfind(|(port, _)| pin == Pin::Status(*port)).map_or(Rate::EVEN, |chosen| chosen.1);
+            if let Pin::Status(port) = pin {
+                status_bits[port] = rates.len();
+            }
+            rates.extend(std::iter::repeat_n(rate, channel.width as usize));
+        }
+        Self { keeper: RelationKeeper::new(&layout.interface), layout, seed, rates, status_bits }
+    }
+
+    pub(super) fn bits(&self) -> usize {
+        self.rates.len()
+    }
+}
+
+/// The inputs of `WORDS` groups of runs, an instant at a time.
+pub(super) struct Groups<'a, const WORDS: usize> {
+    dice: &'a Dice,
+    generator: Generator<WORDS>,
+    turns: Random,
+    scratch: Vec<Lanes<WORDS>>,
+}
+
+impl<'a, const WORDS: usize> Groups<'a, WORDS> {
+    pub fn new(dice: &'a Dice, first_group: u64) -> Self {
+        Self {
+            dice,
+            generator: Generator::new(dice.seed, first_group + 1),
+            turns: Random::new(dice.seed),
+            scratch: Vec::new(),
+        }
+    }
+
+    #[inline(always)]
+    pub fn draw(&mut self, bits: &mut [Lanes<WORDS>]) {
+        for (bit, rate) in bits.iter_mut().zip(&self.dice.rates) {
+            *bit = rate.draw(&mut self.generator);
+        }
+        self.dice.keeper.repair(bits, |port| self.dice.status_bits[port], self.turns.word(), &mut self.scratch);
+    }
+}
+
+/// The inputs of one run, a block at a time.
+pub struct Run<'a> {
+    groups: Groups<'a, 1>,
+    number: u64,
+    bits: Vec<Lanes<1>>,
+    scratch: Vec<u64>,
+}
+
+impl<'a> Run<'a> {
+    pub fn new(dice: &'a Dice, number: u64) -> Self {
+        let mut groups = Groups::new(dice, number / 64);
+        if number == 0 {
+            groups.generator = Generator::new(dice.seed, 0);
+        }
+        Self { groups, number, bits: vec![Lanes::default(); dice.bits()], scratch: Vec::new() }
+    }
+
+    /// Fills a whole block, of which the caller may use less.
+    pub fn draw(&mut self, frame: &mut Frame) {
+        let side = &self.groups.dice.layout.inputs;
+        if self.number == 0 {
+            return self.draw_by_time(frame);
+        }
+        for instant in 0..BLOCK {
+            self.groups.draw(&mut self.bits);
+            let mut own = self.bits.iter().map(|bit| bit.0[0] >> (self.number % 64) & 1);
+            for &(_, channel) in &side.pins {
+                frame.inputs.set(
+                    channel,
+                    instant,
+                    (0..channel.width).zip(own.by_ref()).map(|(place, bit)| bit << place).sum(),
+                );
+            }
+        }
+    }
+
+    fn draw_by_time(&mut self, frame: &mut Frame) {
+        let Groups { dice, generator, turns, .. } = &mut self.groups;
+        let (side, mut bit) = (&dice.layout.inputs, 0);
+        for &(pin, channel) in &side.pins {
+            if channel.width == 1 {
+                frame.inputs.0[channel.offset] = dice.rates[bit].draw(generator).0[0];
+            } else {
+                let ty = dice.layout.interface.ports[pin.port()].ty;
+                for word in &mut frame.inputs.0[channel.offset..][..BLOCK] {
+                    let drawn = generator.next().0[0];
+                    let real = || f64::from(drawn as i16) / 64.0;
+                    *word = match ty {
+                        Some(Type::Float) => (real() as f32).to_bits().into(),
+                        Some(Type::Double) => real().to_bits(),
+                        Some(Type::String) => frame.strings.intern(["", "a", "b", "c"][drawn as usize % 4]),
+                        _ => drawn & mask(channel.width),
+                    };
+                }
+            }
+            bit += channel.width as usize;
+        }
+        let slot = |port: PortId| side.ports[port].status.map_or(0, |status| status.offset);
+        dice.keeper.repair(&mut frame.inputs.0, slot, turns.word(), &mut self.scratch);
+    }
+}

@@ -1,0 +1,332 @@
+//! Reads scenarios in the `.esi` format of the Esterel v5 simulator, a line at a time.
+
+use std::io::BufRead;
+use std::rc::Rc;
+use std::sync::Arc;
+
+use crate::model::{Interface, Port, PortId, Strings, Word};
+use crate::source::{Code, Diagnostic, Lines, Problem, Sources, Span};
+use crate::support::{HashMap, Name, SecondaryMap, limits};
+
+pub enum Item {
+    /// An instant, whose inputs are in [`Scenario::inputs`].
+    Instant,
+    Reset,
+    /// A comment that lists outputs, each with its value if one is written.
+    Expectation {
+        of_last_instant: bool,
+        outputs: Vec<(PortId, Option<Word>)>,
+    },
+    Warning(Box<Diagnostic>),
+    /// The line is used up, and reading on may have to wait.
+    EndOfLine,
+}
+
+type Read<T> = Result<T, Box<Diagnostic>>;
+
+/// A place in a scenario, which is kept for an error that may come to light later.
+pub struct Excerpt {
+    file: Rc<str>,
+    line: Rc<str>,
+    number: usize,
+    span: Span,
+}
+
+impl Excerpt {
+    pub fn diagnose(&self, problem: Problem) -> Box<Diagnostic> {
+        Diagnostic::new(problem.at(self.span), &Sources::excerpt(&self.file, &self.line, self.number)).into()
+    }
+}
+
+pub struct Scenario<R> {
+    file: Rc<str>,
+    lines: Lines<R>,
+    interface: Arc<Interface>,
+    ports: HashMap<Name, PortId>,
+    reads_expectations: bool,
+    line: Rc<str>,
+    number: usize,
+    comment_start: usize,
+    /// How much of the line has been read; `None` between lines.
+    at: Option<usize>,
+    pub inputs: Vec<(PortId, Word)>,
+    is_present: SecondaryMap<PortId, bool>,
+    /// Whether `inputs` is that of an instant that has been handed out.
+    is_complete: bool,
+    in_comment: bool,
+    skipped_commands: usize,
+    has_ended: bool,
+    /// The last line of an unfinished event, and its number.
+    last_input: (Rc<str>, usize),
+}
+
+fn is_name_character(c: char) -> bool {
+    c.is_alphanumeric() || c == '_'
+}
+
+impl<R: BufRead> Scenario<R> {
+    pub fn new(file: &str, reader: R, interface: Arc<Interface>, reads_expectations: bool) -> Self {
+        Self {
+            file: file.into(),
+            lines: Lines::new(reader),
+            ports: interface.ports.iter().map(|(id, port)| (port.name.clone(), id)).collect(),
+            interface,
+            reads_expectations,
+            line: Rc::default(),
+            comment_start: 0,
+            number: 0,
+            at: None,
+            inputs: Vec::new(),
+            is_present: SecondaryMap::new(),
+            is_complete: false,
+            in_comment: false,
+            skipped_commands: 0,
+            has_ended: false,
+            last_input: Default::default(),
+        }
+    }
+
+    /// The last `length` bytes read.
+    pub fn place(&self, length: usize) -> Excerpt {
+        let end = self.at.unwrap_or(self.line.len());
+        let span = Span::new(end.saturating_sub(length), end);
+        Excerpt { file: self.file.clone(), line: self.line.clone(), number: self.number.max(1), span }
+    }
+
+    /// The comment just read.
+    pub fn comment_place(&self) -> Excerpt {
+        self.place(self.line.len() - self.rest().len() - self.comment_start)
+    }
+
+    /// Drops the rest of the line and the unfinished event, so that a prompt can go on after an error.
+    pub fn recover(&mut self) {
+        (self.at, self.is_complete) = (None, true);
+    }
+
+    pub fn is_in_event(&self) -> bool {
+        !self.is_complete && !self.inputs.is_empty()
+    }
+
+    fn diagnose(&self, length: usize, mut problem: Problem) -> Box<Diagnostic> {
+        let is_row = self.line.trim_start().starts_with(|c: char| c.is_ascii_digit() || c == '|');
+        if problem.is_error && (is_row || !self.line.contains([';', '%']) && self.line.contains([',', '\t', '|'])) {
+            problem =
+                problem.help("a scenario is not a table of columns: name the inputs that are present, as in `A N(3);`");
+        }
+        self.place(length).diagnose(problem)
+    }
+
+    fn fail<T>(&self, length: usize, message: impl Into<String>) -> Read<T> {
+        Err(self.diagnose(length, Problem::error(Code::Scenario, message)))
+    }
+
+    fn rest(&self) -> &str {
+        self.at.map_or("", |at| &self.line[at..])
+    }
+
+    /// Moves past what `wanted` accepts, and gives its length.
+    fn skip(&mut self, wanted: impl Fn(char) -> bool) -> usize {
+        let length = self.rest().len() - self.rest().trim_start_matches(wanted).len();
+        self.advance(length)
+    }
+
+    fn advance(&mut self, length: usize) -> usize {
+        self.at = self.at.map(|at| at + length);
+        length
+    }
+
+    fn eat(&mut self, text: &str) -> bool {
+        self.rest().starts_with(text) && self.advance(text.len()) > 0
+    }
+
+    fn last(&self, length: usize) -> &str {
+        self.at.map_or("", |at| &self.line[at - length..at])
+    }
+
+    pub fn next(&mut self, strings: &mut Strings) -> Read<Option<Item>> {
+        if std::mem::take(&mut self.is_complete) {
+            self.inputs.drain(..).for_each(|(port, _)| self.is_present[port] = false);
+        }
+        loop {
+            if self.at.is_none() && !self.read_line()? {
+                return self.finish();
+            }
+            if self.in_comment {
+                self.advance(self.rest().find("}%").unwrap_or(self.rest().len()));
+                self.in_comment = !self.eat("}%");
+            }
+            self.skip(|c| c.is_whitespace() || c == ',' || c == '\u{200B}');
+            match self.rest().chars().next() {
+                None => {
+                    if !self.inputs.is_empty() && !self.line.trim().is_empty() {
+                        self.last_input = (self.line.clone(), self.number);
+                    }
+                    self.at = None;
+                    return Ok(Some(Item::EndOfLine));
+                }
+                Some('%') if self.eat("%{") => self.in_comment = true,
+                Some('%') => match self.comment(strings)? {
+                    None => {}
+                    expectation => return Ok(expectation),
+                },
+                Some(';') => return self.end_event().map(Some),
+                Some('!') => match self.command()? {
+                    None => {}
+                    item => return Ok(item),
+                },
+                Some('.') if self.inputs.is_empty() => (self.has_ended, self.at) = (true, None),
+                Some(_) => self.input(strings)?,
+            }
+        }
+    }
+
+    fn read_line(&mut self) -> Read<bool> {
+        let mut line = String::new();
+        let has_line = !self.has_ended
+            && self.lines.append_line(&mut line).map_err(|error| {
+                self.has_ended = true;
+                let code = if error.kind() == std::io::ErrorKind::FileTooLarge { Code::Limit } else { Code::Io };
+                Diagnostic::new(
+                    Problem::error(code, format!("cannot read `{}`: {error}", self.file)),
+                    &Sources::default(),
+                )
+            })?;
+        self.line = line.into();
+        (self.number, self.at) = (self.number + usize::from(has_line), has_line.then_some(0));
+        Ok(has_line)
+    }
+
+    fn finish(&mut self) -> Read<Option<Item>> {
+        self.has_ended = true;
+        if std::mem::take(&mut self.in_comment) {
+            return self.fail(0, "a `%{` comment is never closed");
+        }
+        if self.inputs.is_empty() {
+            return Ok(None);
+        }
+        (self.line, self.number) = std::mem::take(&mut self.last_input);
+        self.fail(0, "the last event has no `;`, so it is not an instant")
+    }
+
+    fn end_event(&mut self) -> Read<Item> {
+        self.advance(1);
+        if let Some(relation) = self.interface.broken_relation(|port| self.is_present[port]) {
+            return self
+                .fail(1, format!("this instant breaks the relation `{}`", self.interface.show_relation(relation)));
+        }
+        self.is_complete = true;
+        Ok(Item::Instant)
+    }
+
+    fn command(&mut self) -> Read<Option<Item>> {
+        if !self.inputs.is_empty() {
+            return self.fail(0, "the event before this command has no `;`");
+        }
+        let length = self.skip(|c| c != ';' && c != '%');
+        let is_reset = self.last(length)[1..].trim().eq_ignore_ascii_case("reset");
+        let skipped = Problem::warning(Code::Scenario, "this command of the v5 simulator is skipped");
+        self.skipped_commands += usize::from(!is_reset);
+        let is_told = !is_reset && self.skipped_commands <= limits::DIAGNOSTICS;
+        let item = is_told.then(|| Item::Warning(self.diagnose(length, skipped))).or(is_reset.then_some(Item::Reset));
+        if !self.eat(";") && is_reset {
+            return self.fail(length, "`!reset` ends with `;`");
+        }
+        Ok(item)
+    }
+
+    fn comment(&mut self, strings: &mut Strings) -> Read<Option<Item>> {
+        self.comment_start = self.line.len() - self.rest().len();
+        let follows_instant = self.line[..self.comment_start].trim_end().ends_with(';') && !self.line.contains('!');
+        self.skip(|c| c == '%' || c.is_whitespace());
+        let is_listing = self.reads_expectations && self.eat("Output");
+        let is_recorded = self.eat("s");
+        self.skip(char::is_whitespace);
+        if !is_listing || !self.eat(":") {
+            self.skip(|_| true);
+            return Ok(None);
+        }
+        let mut outputs = Vec::new();
+        loop {
+            self.skip(|c| c.is_whitespace() || c == ',' || c == ';');
+            if self.rest().is_empty() || self.rest().starts_with('%') {
+                return Ok(Some(Item::Expectation { of_last_instant: is_recorded || follows_instant, outputs }));
+            }
+            outputs.extend(self.signal(false, strings)?);
+        }
+    }
+
+    fn input(&mut self, strings: &mut Strings) -> Read<()> {
+        let before = self.rest().len();
+        let Some((port, value)) = self.signal(true, strings)? else { return Ok(()) };
+        let (declared, length) = (&self.interface.ports[port], before - self.rest().len());
+        match (declared.ty, value, std::mem::replace(&mut self.is_present[port], true)) {
+            (None, _, true) => return Ok(()),
+            (Some(_), _, true) => {
+                return self.fail(length, format!("`{}` is given twice in one instant", declared.name));
+            }
+            _ => self.inputs.push((port, value.unwrap_or(0))),
+        }
+        match (declared.ty, value) {
+            (Some(_), None) => self.fail(length, format!("`{0}` needs a value: write `{0}(...)`", declared.name)),
+            _ => Ok(()),
+        }
+    }
+
+    /// `S`, `S(3)`, `S=3` or `S("3")`. `None` for `tick`.
+    fn signal(&mut self, is_input: bool, strings: &mut Strings) -> Read<Option<(PortId, Option<Word>)>> {
+        let noun = if is_input { "input" } else { "output" };
+        let length = self.skip(is_name_character);
+        let name = self.last(length);
+        if length == 0 || name.starts_with(|c: char| c.is_ascii_digit()) {
+            return self.fail(length, format!("expected the name of an {noun}"));
+        }
+        let fits = |port: &Port| if is_input { port.direction.is_input() } else { port.direction.is_output() };
+        let port = match self.ports.get(name).copied().filter(|&port| fits(&self.interface.ports[port])) {
+            Some(port) => port,
+            None if name == "tick" => return Ok(None),
+            None => {
+                self.interface.port_named(name, is_input, Code::Scenario).map_err(|it| self.diagnose(length, it))?
+            }
+        };
+        let Some((text, length)) = self.value()? else { return Ok(Some((port, None))) };
+        let declared = &self.interface.ports[port];
+        match declared.ty.map(|ty| ty.read(&text, strings)) {
+            Some(Ok(word)) => Ok(Some((port, Some(word)))),
+            Some(Err(wanted)) => self.fail(length, format!("the value of `{}` must be {wanted}", declared.name)),
+            None if text.trim() == "1" => Ok(Some((port, None))),
+            None => self.fail(length, format!("`{}` is pure, and takes no value", declared.name)),
+        }
+    }
+
+    /// The text of a value without its quotes, and how much was read for it.
+    fn value(&mut self) -> Read<Option<(String, usize)>> {
+        if !self.rest().trim_start().starts_with(['(', '=']) {
+            return Ok(None);
+        }
+        self.skip(char::is_whitespace);
+        let before = self.rest().len();
+        let is_bracketed = self.eat("(") || !self.eat("=");
+        self.skip(char::is_whitespace);
+        let mut text = String::new();
+        if self.rest().starts_with(['“', '”', '‘']) {
+            return self.fail(0, "curly quotes cannot enclose a value: write straight ones, as in \"text\"");
+        } else if !self.rest().starts_with('"') {
+            let length = self
+                .skip(|c| if is_bracketed { c != ')' && c != ';' } else { !c.is_whitespace() && !",;%".contains(c) });
+            text.push_str(self.last(length).trim_end());
+        }
+        while self.eat("\"") {
+            let length = self.skip(|c| c != '"');
+            text.push_str(self.last(length));
+            if !self.eat("\"") {
+                return self.fail(before, "this string is not closed on its line");
+            }
+            text.extend(self.rest().starts_with('"').then_some('"'));
+        }
+        self.skip(|c| is_bracketed && c.is_whitespace());
+        if is_bracketed && !self.eat(")") {
+            return self.fail(before - self.rest().len(), "this value has no `)`");
+        }
+        Ok(Some((text, before - self.rest().len())))
+    }
+}

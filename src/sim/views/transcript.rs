@@ -1,0 +1,76 @@
+//! Instants as text: the transcript of the v5 simulator, and scenarios.
+
+use std::io::{self, Write};
+
+use crate::model::{Interface, PortId, Strings, Trace, Word};
+use crate::sim::Frame;
+
+fn append(text: &mut String, (id, word): (PortId, Option<Word>), interface: &Interface, strings: &Strings) {
+    let port = &interface.ports[id];
+    text.extend([" ", &port.name]);
+    if let Some((ty, word)) = port.ty.zip(word) {
+        text.extend(["(", &ty.show(word, strings), ")"]);
+    }
+}
+
+/// ` A N(3)`, with a blank before each signal.
+pub fn listing(
+    items: impl Iterator<Item = (PortId, Option<Word>)>,
+    interface: &Interface,
+    strings: &Strings,
+) -> String {
+    let mut text = String::new();
+    items.for_each(|item| append(&mut text, item, interface, strings));
+    text
+}
+
+/// A line for each instant.
+pub fn scenario_text(trace: &Trace, interface: &Interface, strings: &Strings) -> Vec<String> {
+    let line = |inputs: &Vec<(PortId, Word)>| {
+        listing(inputs.iter().map(|&(port, word)| (port, Some(word))), interface, strings)
+    };
+    trace.iter().map(|inputs| format!("{};", line(inputs).trim_start())).collect()
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Transcript {
+    /// `TOP> A;` and `--- Output: O`.
+    Whole,
+    /// Only the second of those, since the user has typed the first.
+    Answers,
+    /// A scenario that expects the outputs seen.
+    Recording,
+}
+
+impl Transcript {
+    pub fn reset(self, interface: &Interface, out: &mut dyn Write) -> io::Result<()> {
+        match self {
+            Self::Whole => writeln!(out, "{0}> !reset;\n--- Automaton {0} reset", interface.module),
+            Self::Answers => writeln!(out, "--- Automaton {} reset", interface.module),
+            Self::Recording => writeln!(out, "!reset;"),
+        }
+    }
+
+    /// Writes the frame's block; if it `is_cut`, the last instant has no outputs to show.
+    pub fn block(self, frame: &Frame, is_cut: bool, out: &mut dyn Write) -> io::Result<()> {
+        let (interface, mut text) = (&frame.layout.interface, String::new());
+        let list = |text: &mut String, items: &mut dyn Iterator<Item = (PortId, Word)>| {
+            items.for_each(|(port, word)| append(text, (port, Some(word)), interface, &frame.strings));
+        };
+        for instant in 0..frame.length {
+            let mut inputs = String::new();
+            list(&mut inputs, &mut frame.given(instant));
+            match self {
+                Self::Whole => text.extend([&interface.module, "> ", inputs.trim_start(), ";\n"]),
+                Self::Recording => text.extend([inputs.trim_start(), ";"]),
+                Self::Answers => {}
+            }
+            if !is_cut || instant + 1 < frame.length {
+                text.push_str(if self == Self::Recording { "  % Outputs:" } else { "--- Output:" });
+                list(&mut text, &mut frame.emitted(instant));
+                text.push('\n');
+            }
+        }
+        out.write_all(text.as_bytes())
+    }
+}

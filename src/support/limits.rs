@@ -1,0 +1,16 @@
+//! The sizes past which input is refused with `error[limit]`. `docs/limits.md` states them for users.
+
+/// Levels of statements, brackets or operators inside one another, in the text of one module.
+pub const NESTING: usize = 20_000;
+/// Statements and expression nodes once every `run` and function call is expanded.
+pub const EXPANDED_SIZE: u64 = 6_000_000;
+/// Kernel statements that rewriting may create.
+pub const REWRITTEN_SIZE: usize = 8_000_000;
+/// Cells in one netlist.
+pub const CELLS: usize = 16_000_000;
+/// Characters in a name or a number.
+pub const TOKEN_LENGTH: usize = 1_000;
+/// Bytes in the source files of one program, or in one line of a scenario.
+pub const TEXT_BYTES: usize = 128 << 20;
+/// Diagnostics shown for one run.
+pub const DIAGNOSTICS: usize = 20;

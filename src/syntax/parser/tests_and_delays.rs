@@ -1,0 +1,83 @@
+//! Signal tests, and delays, where a count and a test stand side by side with nothing between them.
+
+use super::expressions::binary_op;
+use super::{Kind, Parsed, Parser};
+use crate::source::Code;
+use crate::syntax::ast::{Delay, Test, TestId};
+
+impl Parser<'_> {
+    pub(super) fn test(&mut self) -> Parsed<TestId> {
+        self.joined(Kind::Or, Test::Or, |parser| parser.joined(Kind::And, Test::And, Self::simple_test))
+    }
+
+    fn joined(
+        &mut self,
+        word: Kind,
+        join: fn(Vec<TestId>) -> Test,
+        part: fn(&mut Self) -> Parsed<TestId>,
+    ) -> Parsed<TestId> {
+        let parts = self.separated(word, part)?;
+        Ok(if let [only] = parts[..] { only } else { self.ast.tests.push(join(parts)) })
+    }
+
+    fn simple_test(&mut self) -> Parsed<TestId> {
+        self.nested(|parser| {
+            let test = match parser.peek() {
+                Kind::OpenBracket | Kind::OpenParen => {
+                    let open = parser.bump();
+                    let inner = parser.test()?;
+                    return parser.close(open).map(|()| inner);
+                }
+                Kind::Not => {
+                    parser.bump();
+                    Test::Not(parser.simple_test()?)
+                }
+                Kind::Pre => {
+                    parser.bump();
+                    let open = parser.expect(Kind::OpenParen)?;
+                    let signal = parser.name()?;
+                    parser.close(open)?;
+                    Test::Pre(signal)
+                }
+                Kind::Name => Test::Signal(parser.name()?),
+                Kind::Value => return Err(parser.expected("a signal").help("test a value with `if`").into()),
+                _ => return Err(parser.expected("a signal")),
+            };
+            Ok(parser.ast.tests.push(test))
+        })
+    }
+
+    fn at_test(&self) -> bool {
+        match self.peek() {
+            // With `:=` or `:` after it, the name starts a statement that lacks its `;`.
+            Kind::Name => !matches!(self.ahead(1), Kind::Assign | Kind::Colon),
+            kind => matches!(kind, Kind::OpenBracket | Kind::OpenParen | Kind::Not | Kind::Pre),
+        }
+    }
+
+    pub(super) fn delay(&mut self) -> Parsed<Delay> {
+        if self.eat(Kind::Immediate) {
+            return Ok(Delay { immediate: true, count: None, test: self.test()? });
+        }
+        let start = self.at;
+        let is_count = matches!(self.peek(), Kind::Integer | Kind::Value | Kind::TrapValue | Kind::Minus | Kind::If);
+        let as_test = match self.test() {
+            Ok(test) if !self.at_test() && binary_op(self.peek()).is_none() => {
+                return Ok(Delay { immediate: false, count: None, test });
+            }
+            Ok(_) => None,
+            Err(problem) if problem.code == Code::Limit => return Err(problem),
+            Err(problem) => Some(problem).filter(|_| !is_count),
+        };
+        self.at = start;
+        let mut count = self.expression().map_err(|problem| as_test.unwrap_or(problem))?;
+        if !self.at_test() && self.tokens[start].kind == Kind::Name && self.tokens[start + 1].kind == Kind::OpenParen {
+            // `await N (A or B)` is no call of `N`.
+            self.at = start;
+            count = self.name_as_expression()?;
+        }
+        let span = self.ast.exprs[count].span;
+        let test = self.test().map_err(|problem| problem.label(span, "this is read as a count"))?;
+        Ok(Delay { immediate: false, count: Some(count), test })
+    }
+}
