@@ -31,6 +31,8 @@ mod model;
 mod netlist;
 mod optimize;
 mod pipeline;
+#[cfg(test)]
+mod properties;
 mod prove;
 #[cfg(feature = "cli")]
 mod report;

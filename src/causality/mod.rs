@@ -14,7 +14,7 @@ use self::components::Component;
 use self::unroll::{Goal, unroll};
 use crate::logic::Precision;
 use crate::model::{OriginId, Trace};
-use crate::netlist::{Builder, Cell, Meaning, Net, Netlist};
+use crate::netlist::{Builder, Cell, Laws, Meaning, Net, Netlist};
 use crate::prove::{Budget, Exhausted, Question, refute};
 use crate::support::limits;
 
@@ -53,7 +53,7 @@ pub fn resolve<T>(
         return Ok(relax(unroll(&circuit, &components, None)));
     }
     // Relaxing opens cycles, and inputs that break a relation may take more passes: count them again.
-    let relaxed = relax_cells(circuit, false);
+    let relaxed = relax_cells(circuit, Laws::Ternary);
     let mut components = components::find(&relaxed);
     let steps = budget.left().min(20_000_000);
     if budget
@@ -72,11 +72,11 @@ pub fn resolve<T>(
 pub fn relax(mut netlist: Netlist) -> Netlist {
     netlist.release(|meaning| matches!(meaning, Meaning::Signal | Meaning::Settled));
     netlist.taps.retain(|tap| !matches!(tap.meaning, Meaning::Settled | Meaning::AbortTest));
-    relax_cells(netlist, true)
+    relax_cells(netlist, Laws::Boolean)
 }
 
-fn relax_cells(netlist: Netlist, is_boolean: bool) -> Netlist {
-    let mut builder = Builder::new(netlist, is_boolean);
+fn relax_cells(netlist: Netlist, laws: Laws) -> Netlist {
+    let mut builder = Builder::new(netlist, laws);
     for node in builder.netlist.nodes.values_mut() {
         if let Cell::Proven { relaxed, .. } = node.cell {
             node.cell = Cell::Wire(relaxed);

@@ -22,7 +22,7 @@ use crate::kernel::{
     VariableId,
 };
 use crate::model::{OriginId, ProbeId};
-use crate::netlist::{Builder, HostId, Meaning, Net, Netlist, RegisterId, Role};
+use crate::netlist::{Builder, HostId, Laws, Meaning, Net, Netlist, RegisterId, Role};
 use crate::source::{Code, Problem};
 use crate::support::{HashMap, SecondaryMap, deep, limits};
 
@@ -36,7 +36,7 @@ pub struct Options<'a> {
 }
 
 pub fn translate(program: &Program, options: Options) -> Result<Netlist, Problem> {
-    let mut net = Builder::new(Netlist::new(program.interface.clone(), program.origins.clone()), false);
+    let mut net = Builder::new(Netlist::new(program.interface.clone(), program.origins.clone()), Laws::Ternary);
     net.reserve(2 * program.tree.nodes.len());
     let (started, has_started) = net.register(1, 0, Role::Started);
     net.netlist.registers[started].next = Net::TRUE;
@@ -90,6 +90,13 @@ struct Context {
     kill: Net,
 }
 
+#[derive(Clone, Copy, PartialEq)]
+enum Moment {
+    Now,
+    /// Known only once the latches are closed.
+    Next,
+}
+
 /// A one-bit register that is 1 next if any of its causes is.
 #[derive(Clone)]
 struct Latch {
@@ -106,7 +113,7 @@ struct Circuit<'a> {
     first_instant: Net,
     /// Whether the program can have jumps of its own, beside those that rewriting added.
     has_labels: bool,
-    selected: SecondaryMap<StmtId, Option<Net>>,
+    selected: SecondaryMap<StmtId, [Option<Net>; 2]>,
     pauses: SecondaryMap<PauseId, Option<Latch>>,
     /// The incarnation of each signal that is in scope.
     signals: SecondaryMap<SignalId, signals::Wires>,
@@ -144,18 +151,22 @@ impl Circuit<'_> {
     }
 
     /// Whether a pause of the statement is selected.
-    fn selected(&mut self, id: StmtId) -> Net {
+    fn selected(&mut self, id: StmtId, moment: Moment) -> Net {
         let node = &self.tree[id];
-        let net = match (self.selected[id], &node.stmt) {
+        let net = match (self.selected[id][moment as usize], &node.stmt) {
             (Some(net), _) => return net,
             _ if !node.has_pause => return Net::FALSE,
-            (_, Stmt::Pause(pause)) => self.pause(*pause).output,
+            (_, Stmt::Pause(pause)) => {
+                let Latch { register, output, .. } = *self.pause(*pause);
+                if moment == Moment::Now { output } else { self.net.registers[register].next }
+            }
             (_, stmt) => {
-                let parts: Vec<Net> = stmt.children().into_iter().map(|child| deep(|| self.selected(child))).collect();
+                let parts: Vec<Net> =
+                    stmt.children().into_iter().map(|child| deep(|| self.selected(child, moment))).collect();
                 self.at(node.origin, |circuit| circuit.net.any(parts))
             }
         };
-        *self.selected[id].insert(net)
+        *self.selected[id][moment as usize].insert(net)
     }
 
     fn close_latches(&mut self) {

@@ -1,7 +1,7 @@
 //! Parallels: the fork, the synchroniser, and the kill wire.
 
 use super::flow::{Exits, Flow, Outcome, Values};
-use super::{Circuit, Context};
+use super::{Circuit, Context, Moment};
 use crate::kernel::{Codes, Completion, StmtId, Thread};
 use crate::netlist::Net;
 
@@ -24,7 +24,7 @@ impl Circuit<'_> {
         let (mut on_start, mut on_resuming) = (Vec::new(), Vec::new());
         for &Thread { body, may_be_over, .. } in threads {
             let Outcome { started, resumed } = self.statement(body, go, self.used_by(body, &values), inner);
-            let selected = if may_be_over { self.selected(body) } else { Net::TRUE };
+            let selected = if may_be_over { self.selected(body, Moment::Now) } else { Net::TRUE };
             on_start.push(Arrival { body, exits: started, is_over: Net::FALSE });
             on_resuming.push(Arrival { body, exits: resumed, is_over: self.net.not(selected) });
         }

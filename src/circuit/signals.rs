@@ -1,7 +1,7 @@
 //! Signals: their status, their value, and `pre`.
 
 use super::flow::Values;
-use super::{Circuit, Context, Latch};
+use super::{Circuit, Context, Latch, Moment};
 use crate::kernel::{ExprId, ProbeKey, SignalId, SignalRole, Stmt, StmtId, Test, TestId};
 use crate::model::Direction;
 use crate::netlist::{Cell, Meaning, Net, Pin, Role};
@@ -100,7 +100,8 @@ impl Circuit<'_> {
         // A scope with `pre` is never restarted in place, so its register is 0 whenever it is entered, unless a jump
         // left it in the instant before.
         if self.symbols.signals[signal].has_pre && self.tree[body].has_pause {
-            let is_inside = if self.has_labels && self.tree[body].has_goto { self.selected(body) } else { Net::TRUE };
+            let is_inside =
+                if self.has_labels && self.tree[body].has_goto { self.selected(body, Moment::Now) } else { Net::TRUE };
             let was_present = self.pre_latch(signal).output;
             wires.was_present = self.net.and(was_present, is_inside);
         }

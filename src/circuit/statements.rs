@@ -1,7 +1,7 @@
 //! The circuit of each statement.
 
 use super::flow::{Exits, Flow, Outcome, Values};
-use super::{Circuit, Context};
+use super::{Circuit, Context, Moment};
 use crate::kernel::{Case, Completion, Condition, CountId, PauseId, ProbeKey, Stmt, StmtId, TestId};
 use crate::model::OriginId;
 use crate::netlist::{Meaning, Net};
@@ -168,7 +168,7 @@ impl Circuit<'_> {
     }
 
     fn suspend(&mut self, test: TestId, body: StmtId, go: Net, values: Values, context: Context) -> Outcome {
-        let (holds, selected) = (self.test(test), self.selected(body));
+        let (holds, selected) = (self.test(test), self.selected(body, Moment::Now));
         let suspends = self.net.and(context.resume, holds);
         let (resume, hold) = (self.net.and_not(context.resume, holds), self.net.or(context.hold, suspends));
         let mut outcome = self.statement(body, go, values, Context { resume, hold, ..context });
@@ -179,7 +179,7 @@ impl Circuit<'_> {
     }
 
     fn abort(&mut self, body: StmtId, cases: &[Case], mut go: Net, values: Values, context: Context) -> Outcome {
-        let (abort, selected) = (self.net.origin, self.selected(body));
+        let (abort, selected) = (self.net.origin, self.selected(body, Moment::Now));
         let mut outcome = Outcome::default();
         // No earlier case wins: on starting, and on resuming.
         let (mut if_started, mut resume) = (Net::TRUE, context.resume);

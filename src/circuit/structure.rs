@@ -1,8 +1,8 @@
 //! Records, for the prover and the optimiser, how the program's text arranges its pauses and counts.
 
-use super::Circuit;
+use super::{Circuit, Moment};
 use crate::kernel::{Completion, Stmt, StmtId};
-use crate::netlist::{Position, RegisterId, Shape, Structure};
+use crate::netlist::{Meaning, Position, RegisterId, Shape, Structure};
 use crate::support::deep;
 
 impl Circuit<'_> {
@@ -10,10 +10,10 @@ impl Circuit<'_> {
         let mut structure = Structure::default();
         let start = self.place(&mut structure, started, Shape::Start, Vec::new());
         let body = self.part(root, &mut structure);
-        let whole = structure.parts.push((Shape::Exclusive, [start].into_iter().chain(body).collect()));
+        let whole = structure.add(Shape::Exclusive, [start].into_iter().chain(body).collect());
         let node = &self.tree[root];
         if node.first_codes.iter().chain(node.later_codes.iter()).all(|code| code == Completion::PAUSE) {
-            structure.parts.push((Shape::Endless, vec![whole]));
+            structure.add(Shape::Endless, vec![whole]);
         }
         structure
     }
@@ -25,7 +25,7 @@ impl Circuit<'_> {
         shape: Shape,
         inside: Vec<Position>,
     ) -> Position {
-        *self.net.netlist.registers[register].position.insert(structure.parts.push((shape, inside)))
+        *self.net.netlist.registers[register].position.insert(structure.add(shape, inside))
     }
 
     fn part(&mut self, id: StmtId, structure: &mut Structure) -> Option<Position> {
@@ -38,19 +38,23 @@ impl Circuit<'_> {
         for (index, child) in node.stmt.children().into_iter().enumerate() {
             let Some(mut part) = deep(|| self.part(child, structure)) else { continue };
             if matches!(&node.stmt, Stmt::Parallel(threads) if !threads[index].may_be_over) {
-                part = structure.parts.push((Shape::Endless, vec![part]));
+                part = structure.add(Shape::Endless, vec![part]);
             }
             for count in node.stmt.counts().into_iter().filter(|_| index == 0) {
                 if let Some(register) = self.counts[count].as_ref().map(|counter| counter.register) {
                     part = self.place(structure, register, Shape::Count, vec![part]);
+                    if self.symbols.counts[count].fixed.is_some() {
+                        let (origin, live) = (self.symbols.counts[count].origin, self.selected(child, Moment::Next));
+                        self.net.tap(Meaning::CountLive(part), origin, live, true);
+                    }
                 }
             }
             parts.push(part);
         }
         match (&node.stmt, &parts[..]) {
-            (Stmt::Parallel(_), _) => Some(structure.parts.push((Shape::Concurrent, parts))),
+            (Stmt::Parallel(_), _) => Some(structure.add(Shape::Concurrent, parts)),
             (_, &[only]) => Some(only),
-            _ => Some(structure.parts.push((Shape::Exclusive, parts))),
+            _ => Some(structure.add(Shape::Exclusive, parts)),
         }
     }
 }

@@ -38,14 +38,14 @@ pub fn assignment(text: &str) -> Result<(String, String), &'static str> {
 
 #[derive(clap::Args, Clone, Copy)]
 pub struct Level {
-    /// 0 turns optimisation off; 1 is full optimisation
-    #[arg(short = 'O', value_name = "LEVEL", default_value_t = 1, value_parser = clap::value_parser!(u8).range(0..=1), display_order = 803)]
+    /// 0 turns optimisation off; 1 is full optimisation; 2 gives it forty times the budget
+    #[arg(short = 'O', value_name = "LEVEL", default_value_t = 1, value_parser = clap::value_parser!(u8).range(0..=2), display_order = 803)]
     level: u8,
 }
 
 impl Level {
     pub fn optimization(self) -> Optimization {
-        if self.level == 0 { Optimization::None } else { Optimization::Full }
+        [Optimization::None, Optimization::Full, Optimization::Thorough][usize::from(self.level)]
     }
 }
 

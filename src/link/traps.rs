@@ -26,10 +26,14 @@ impl Linker<'_> {
     ) -> StmtId {
         check_distinct("trap", traps.iter().map(|trap| &trap.name), self.problems);
         let origin = self.origin_about(span, "trap", &traps[0].name.name);
-        let trap = self.tree.traps.push(traps[0].name.name.clone());
-        // With one trap, reaching its handlers already says that it was exited.
-        let is_plain = |handler: &Handler| matches!(&self.ast.tests[handler.guard], ast::Test::Signal(name) if name.name == traps[0].name.name);
-        let needs_tests = traps.len() > 1 || !handlers.iter().all(is_plain);
+        // If only one trap is handled it is made the outer one, and reaching its handlers says that it was exited.
+        let handled = handlers.first().map(|handler| self.subject(handler.guard));
+        let is_plain = |handler: &Handler| matches!(&self.ast.tests[handler.guard], ast::Test::Signal(name) if Some(&*name.name) == handled);
+        let is_declared = handled.is_none_or(|name| traps.iter().any(|trap| trap.name.name == name));
+        let needs_tests = !is_declared || !handlers.iter().all(is_plain);
+        let outer = self.tree.traps.push(handled.unwrap_or(&traps[0].name.name).into());
+        let inner =
+            (!needs_tests && handled.is_some() && traps.len() > 1).then(|| self.tree.traps.push("Unhandled".into()));
         let tested = if needs_tests { self.names_in(handlers) } else { HashSet::default() };
         let mut signals = Vec::new();
         let mark = self.frame.traps.mark();
@@ -38,16 +42,18 @@ impl Linker<'_> {
             let has_signal = declaration.ty.is_some() || tested.contains(name);
             let signal = has_signal.then(|| self.declare_signal(declaration, SignalRole::Trap));
             signals.extend(signal.map(|signal| (name.clone(), signal)));
+            let trap = inner.filter(|_| Some(&**name) != handled).unwrap_or(outer);
             self.frame.traps.bind(name.clone(), TrapBinding { trap, signal });
         }
         let body = self.statement(body);
+        let body = inner.map_or(body, |trap| self.tree.add(Stmt::Trap(trap, body), origin));
         self.frame.traps.unwind(mark);
 
         let mark = self.frame.handled.mark();
         signals.iter().for_each(|(name, signal)| self.frame.handled.bind(name.clone(), *signal));
         let handler = self.handlers(handlers, needs_tests, origin);
         self.frame.handled.unwind(mark);
-        let whole = self.tree.handled_trap(trap, body, handler, origin);
+        let whole = self.tree.handled_trap(outer, body, handler, origin);
         match signals.is_empty() {
             true => whole,
             false => {

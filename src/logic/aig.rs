@@ -150,6 +150,11 @@ impl Aig {
         marked
     }
 
+    /// The gates that `roots` depend on within an instant, in order.
+    pub fn gates_under(&self, roots: impl IntoIterator<Item = Lit>) -> Vec<usize> {
+        self.cone(roots, false).into_iter().zip(0..).filter_map(|(is_under, gate)| is_under.then_some(gate)).collect()
+    }
+
     /// The initial state, for 64 runs at once.
     pub fn initial_state(&self) -> Vec<u64> {
         self.latches.iter().map(|latch| spread(latch.initial)).collect()

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::{Aig, Lit};
 use crate::model::Relation;
-use crate::netlist::{Cell, Net, Netlist, Pin, Position, Role, Shape};
+use crate::netlist::{Cell, Net, Netlist, Pin};
 use crate::support::{HashMap, SecondaryMap, balanced};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -56,7 +56,7 @@ impl Blast {
                     (0..width).map(|_| blast.aig.input()).collect()
                 }
                 Cell::Argument(..) => vec![Lit::FALSE],
-                Cell::Proven { relaxed, .. } => of(relaxed),
+                Cell::Proven { relaxed: a, .. } | Cell::Loose { value: a, .. } => of(a),
                 Cell::Not(a) => of(a).into_iter().map(|bit| !bit).collect(),
                 Cell::Binary(op, a, b) => {
                     let (a, b) = (of(a), of(b));
@@ -97,17 +97,12 @@ impl Blast {
 
     /// What the structure of the program guarantees of the registers that were built.
     pub fn structural_facts(&mut self, netlist: &Netlist) -> Vec<Lit> {
-        let mut leaves = SecondaryMap::<Position, Option<Lit>>::new();
-        for &(net, _) in &self.gates_of {
-            if let Cell::Register(id) = netlist[net].cell
-                && let (Role::Pause | Role::Started, Some(position)) =
-                    (netlist.registers[id].role, netlist.registers[id].position)
-            {
-                leaves[position] = Some(self.bit(net));
-            }
-        }
-        let leaf = |position, shape| leaves[position].map(|lit: Lit| lit.inverted_if(shape == Shape::Start));
-        netlist.structure.facts(leaf, |a, b| self.aig.or(a, b))
+        let register = |&(net, _): &(Net, _)| match netlist[net].cell {
+            Cell::Register(id) => Some((&netlist.registers[id], self.bit(net))),
+            _ => None,
+        };
+        let registers: Vec<_> = self.gates_of.iter().filter_map(register).collect();
+        netlist.structure.facts(registers, |a, b| self.aig.or(a, b))
     }
 
     /// One literal for each thing that the relations ask of the inputs.

@@ -167,7 +167,7 @@ mod tests {
     fn division_rounds_toward_zero_and_wraps() {
         assert_eq!(integer(Divide, -7, 2), -3);
         assert_eq!(integer(Modulo, -7, 2), -1);
-        assert_eq!(integer(Divide, i32::MIN.into(), -1), i32::MIN.into());
+        assert_eq!(integer(Divide, i32::MIN.into(), -1), i64::from(i32::MIN));
         assert_eq!(integer(Divide, 1, 0), 0);
     }
 

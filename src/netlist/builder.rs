@@ -9,12 +9,22 @@ use super::{Cell, Meaning, Net, Netlist, Node, Operator, Register, RegisterId, R
 use crate::model::{Interface, OriginId, Origins};
 use crate::support::{HashMap, balanced, mask};
 
+/// How freely cells may be simplified.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Laws {
+    /// Nets may be ⊥.
+    Ternary,
+    /// Every net is 0 or 1.
+    Boolean,
+    /// As `Boolean`, but multiplexers are left as they are: they stand for the enable and clear pins of flip-flops.
+    Mapped,
+}
+
 pub struct Builder {
     pub netlist: Netlist,
     /// Where the cells made from now on come from.
     pub origin: OriginId,
-    /// Whether every net is known to be 0 or 1.
-    pub is_boolean: bool,
+    laws: Laws,
     shared: HashMap<(Cell, u32), Net>,
 }
 
@@ -42,13 +52,13 @@ impl Netlist {
 
     /// Opens a netlist that is known to be constructive, to add cells and [`Builder::redirect`] nets.
     pub fn edit(self) -> Builder {
-        Builder::new(self, true)
+        Builder::new(self, Laws::Boolean)
     }
 }
 
 impl Builder {
-    pub fn new(netlist: Netlist, is_boolean: bool) -> Self {
-        Self { netlist, origin: OriginId::default(), is_boolean, shared: HashMap::default() }
+    pub fn new(netlist: Netlist, laws: Laws) -> Self {
+        Self { netlist, origin: OriginId::default(), laws, shared: HashMap::default() }
     }
 
     pub fn reserve(&mut self, cells: usize) {
@@ -58,7 +68,7 @@ impl Builder {
 
     pub fn finish(self) -> Netlist {
         drop(self.shared);
-        self.netlist.sweep(self.is_boolean)
+        self.netlist.sweep(self.laws)
     }
 
     pub fn width(&self, net: Net) -> u32 {
@@ -136,6 +146,10 @@ impl Builder {
         self.add(Cell::Proven { strict, relaxed }, 1)
     }
 
+    pub fn loose(&mut self, value: Net, care: Net) -> Net {
+        self.add(Cell::Loose { value, care }, 1)
+    }
+
     pub fn add(&mut self, cell: Cell, width: u32) -> Net {
         let cell = match cell {
             // Constants go second, so that the rules below and the Verilog both find them there.
@@ -166,6 +180,13 @@ impl Builder {
             Cell::Proven { strict, relaxed } => {
                 (strict == relaxed || self.constant(strict).is_some()).then_some(strict)
             }
+            Cell::Loose { value, care } => {
+                if care == Net::FALSE {
+                    Some(care)
+                } else {
+                    self.constant(value).map(|_| value)
+                }
+            }
             Cell::Not(a) => self.inverse(a),
             Cell::Binary(op @ (Operator::And | Operator::Or), a, b) => self.fold_gate(op, a, b, width),
             Cell::Mux(select, then, otherwise) => self.fold_mux(select, then, otherwise),
@@ -179,7 +200,7 @@ impl Builder {
     }
 
     fn are_opposite(&self, a: Net, b: Net) -> bool {
-        self.is_boolean && (self.inverse(a) == Some(b) || self.inverse(b) == Some(a))
+        self.laws != Laws::Ternary && (self.inverse(a) == Some(b) || self.inverse(b) == Some(a))
     }
 
     fn fold_gate(&mut self, op: Operator, a: Net, b: Net, width: u32) -> Option<Net> {
@@ -202,6 +223,7 @@ impl Builder {
         Some(match (self[select].cell, then, otherwise) {
             _ if then == otherwise => then,
             (Cell::Constant(value), ..) => [otherwise, then][value as usize],
+            _ if self.laws == Laws::Mapped => return None,
             (Cell::Not(inner), ..) => self.mux(inner, otherwise, then),
             (_, Net::TRUE, _) => self.or(select, otherwise),
             (_, Net::FALSE, _) => self.and_not(otherwise, select),

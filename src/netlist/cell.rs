@@ -20,6 +20,11 @@ pub enum Cell {
         strict: Net,
         relaxed: Net,
     },
+    /// `value` where `care` is 1; elsewhere the optimiser may make it anything. Only it makes these, and it leaves none.
+    Loose {
+        value: Net,
+        care: Net,
+    },
     /// Inverts every bit.
     Not(Net),
     Binary(Operator, Net, Net),
@@ -75,6 +80,7 @@ impl Cell {
             Self::Parameter(_) => "parameter",
             Self::Wire(_) => "wire",
             Self::Proven { .. } => "proven",
+            Self::Loose { .. } => "loose",
             Self::Not(_) => "not",
             Self::Binary(op, ..) => op.name(),
             Self::Mux(..) => "mux",
@@ -94,6 +100,7 @@ impl Cell {
             }
             Self::Host { arguments, .. } => smallvec![arguments],
             Self::Binary(_, a, b) | Self::Argument(a, b) | Self::Proven { strict: a, relaxed: b } => smallvec![a, b],
+            Self::Loose { value, care } => smallvec![value, care],
             Self::Mux(select, a, b) => smallvec![select, a, b],
         }
     }
@@ -109,6 +116,7 @@ impl Cell {
             Self::Constant(_) | Self::Input(_) | Self::Register(_) | Self::Parameter(_) => self,
             Self::Wire(a) => Self::Wire(new(a)),
             Self::Proven { strict, relaxed } => Self::Proven { strict: new(strict), relaxed: new(relaxed) },
+            Self::Loose { value, care } => Self::Loose { value: new(value), care: new(care) },
             Self::Not(a) => Self::Not(new(a)),
             Self::Binary(op, a, b) => Self::Binary(op, new(a), new(b)),
             Self::Mux(select, a, b) => Self::Mux(new(select), new(a), new(b)),

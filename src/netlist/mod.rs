@@ -11,10 +11,9 @@ mod words;
 
 use std::sync::Arc;
 
-pub use builder::Builder;
+pub use builder::{Builder, Laws};
 pub use cell::{Cell, Operator};
 pub use narrow::narrow;
-pub use ranges::Range;
 pub use structure::{Position, Shape, Structure};
 
 use crate::model::{Direction, Interface, OriginId, Origins, Port, PortId, Probe, ProbeId, ProbeKind, Type};
@@ -114,6 +113,8 @@ pub enum Meaning {
     CountRestart(Position),
     /// ...or else goes up by one.
     CountStep(Position),
+    /// Its scope is active in the next instant, so that its value matters.
+    CountLive(Position),
     /// It stands at the given value, its last.
     CountLast(Position, u64),
     /// A cyclic component has not settled in the passes that it was given.
@@ -145,7 +146,7 @@ impl std::ops::Index<Net> for Netlist {
 
 impl Meaning {
     pub fn is_about_a_count(self) -> bool {
-        matches!(self, Self::CountRestart(_) | Self::CountStep(_) | Self::CountLast(..))
+        matches!(self, Self::CountRestart(_) | Self::CountStep(_) | Self::CountLive(_) | Self::CountLast(..))
     }
 }
 
@@ -257,7 +258,9 @@ impl Netlist {
             Cell::Input(_) | Cell::Register(_) | Cell::Parameter(_) | Cell::Host { .. } | Cell::Argument(..) => {
                 return None;
             }
-            Cell::Wire(a) | Cell::ZeroExtend(a) | Cell::Proven { strict: a, .. } => value(a),
+            Cell::Wire(a) | Cell::ZeroExtend(a) | Cell::Proven { strict: a, .. } | Cell::Loose { value: a, .. } => {
+                value(a)
+            }
             Cell::Not(a) => !value(a),
             Cell::Binary(op, a, b) => op.apply(value(a), value(b), self[a].width, self[b].width),
             Cell::Mux(select, then, otherwise) => value(if value(select) != 0 { then } else { otherwise }),

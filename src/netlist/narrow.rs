@@ -2,17 +2,17 @@
 //! that its readers demand.
 
 use super::ranges::{Range, ranges};
-use super::{Builder, Cell, Net, Netlist, Node, Operator, RegisterId};
+use super::{Builder, Cell, Laws, Net, Netlist, Node, Operator};
 use crate::support::{PrimaryMap, SecondaryMap, mask};
 
-/// Narrows an acyclic netlist. `known` holds ranges of registers that were proved by other means.
-pub fn narrow(netlist: Netlist, known: &SecondaryMap<RegisterId, Option<Range>>) -> Netlist {
+/// Narrows an acyclic netlist.
+pub fn narrow(netlist: Netlist, laws: Laws) -> Netlist {
     if netlist.nodes.values().all(|node| node.width == 1) {
         return netlist;
     }
-    let mut plan = Plan { old: &netlist, ranges: ranges(&netlist, known), widths: SecondaryMap::new() };
+    let mut plan = Plan { old: &netlist, ranges: ranges(&netlist), widths: SecondaryMap::new() };
     plan.demand();
-    let mut builder = netlist.emptied().edit();
+    let mut builder = Builder::new(netlist.emptied(), laws);
     builder.netlist.registers = netlist.registers.clone();
     let mut new: SecondaryMap<Net, Option<Net>> = SecondaryMap::new();
     for (net, node) in netlist.nodes.iter().filter(|&(net, _)| plan.widths[net] > 0) {

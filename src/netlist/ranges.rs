@@ -1,7 +1,7 @@
 //! Interval analysis: which numbers each net can carry.
 
-use super::{Cell, Net, Netlist, Node, Operator, RegisterId};
-use crate::support::{PrimaryMap, SecondaryMap, sign_extend};
+use super::{Cell, Net, Netlist, Node, Operator, Register, RegisterId};
+use crate::support::{PrimaryMap, sign_extend};
 
 /// Registers that still grow after this many rounds are given their full range.
 const PATIENT_ROUNDS: usize = 6;
@@ -99,15 +99,14 @@ impl Range {
     }
 }
 
-/// The range of every net of an acyclic netlist, in its tightest reading. `known` holds ranges of registers that were
-/// proved by other means.
-pub fn ranges(netlist: &Netlist, known: &SecondaryMap<RegisterId, Option<Range>>) -> PrimaryMap<Net, Range> {
+/// The range of every net of an acyclic netlist, in its tightest reading.
+pub fn ranges(netlist: &Netlist) -> PrimaryMap<Net, Range> {
     let exactly = |value: u64, width: u32| Range::spanning([sign_extend(value, width).into()]).tightest(width);
-    let start = |(id, it): (RegisterId, &super::Register)| match it.width {
+    let start = |it: &Register| match it.width {
         1 => Range::full(1, false),
-        _ => known[id].unwrap_or_else(|| exactly(it.initial, it.width)),
+        _ => exactly(it.initial, it.width),
     };
-    let mut held: PrimaryMap<RegisterId, Range> = netlist.registers.iter().map(start).collect();
+    let mut held: PrimaryMap<RegisterId, Range> = netlist.registers.values().map(start).collect();
     let mut ranges: PrimaryMap<Net, Range> = PrimaryMap::with_capacity(netlist.nodes.len());
     for round in 0.. {
         ranges.clear();
@@ -130,7 +129,7 @@ pub fn ranges(netlist: &Netlist, known: &SecondaryMap<RegisterId, Option<Range>>
             ranges.push(range.tightest(width));
         }
         let mut is_stable = true;
-        for (id, register) in netlist.registers.iter().filter(|&(id, _)| known[id].is_none()) {
+        for (id, register) in netlist.registers.iter() {
             let (grown, full) =
                 (held[id].join(ranges[register.next], register.width), Range::full(register.width, false));
             let wanted = match round {

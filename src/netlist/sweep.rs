@@ -2,19 +2,19 @@
 
 use bitvec::vec::BitVec;
 
-use super::{Builder, Cell, Net, Netlist, Node, RegisterId, Tap};
+use super::{Builder, Cell, Laws, Net, Netlist, Node, RegisterId, Tap};
 use crate::support::{EntityRef, SecondaryMap};
 
 /// Folding can open a cycle, and that can allow more folding; past this many rounds the gain is not worth the time.
 const MOST_ROUNDS: usize = 6;
 
 impl Netlist {
-    pub(super) fn sweep(self, is_boolean: bool) -> Self {
-        let mut swept = self.refold(is_boolean).without_dead_cells();
+    pub(super) fn sweep(self, laws: Laws) -> Self {
+        let mut swept = self.refold(laws).without_dead_cells();
         for _ in 1..MOST_ROUNDS {
             let size = swept.nodes.len();
             if swept.is_cyclic() {
-                swept = swept.refold(is_boolean).without_dead_cells();
+                swept = swept.refold(laws).without_dead_cells();
             }
             if swept.nodes.len() == size {
                 break;
@@ -24,8 +24,8 @@ impl Netlist {
     }
 
     /// Rebuilds what is observed, operands first. A net met again on the way down closes a cycle, and gets a wire.
-    fn refold(self, is_boolean: bool) -> Self {
-        let mut builder = Builder::new(self.emptied(), is_boolean);
+    fn refold(self, laws: Laws) -> Self {
+        let mut builder = Builder::new(self.emptied(), laws);
         builder.reserve(self.nodes.len() / 2);
         let mut new: Vec<Option<Net>> = vec![None; self.nodes.len()];
         let mut entered: BitVec = BitVec::repeat(false, self.nodes.len());

@@ -7,15 +7,15 @@ pub use questions::{Refutation, find_faults, verify};
 use crate::causality::{self, Reason, Refusal};
 use crate::kernel::{self, Needs, Program};
 use crate::model::{OriginId, Trace};
-use crate::netlist::{self, Meaning, Netlist};
+use crate::netlist::{self, Laws, Meaning, Netlist};
 use crate::optimize::{self, Optimization};
 use crate::prove::Budget;
 use crate::rewrite::{Rewritten, Strategy, rewrite};
 use crate::semantics::Interpreter;
 use crate::sim::views::scenario_text;
 use crate::source::{Code, Problem, Problems, Sources, Span};
+use crate::support::HashSet;
 use crate::support::names::listed;
-use crate::support::{HashSet, SecondaryMap};
 use crate::syntax::ast::Ident;
 use crate::{circuit, link, syntax};
 
@@ -166,7 +166,7 @@ pub fn close_cycles(program: &Program, circuit: Netlist, budget: &mut Budget) ->
         Some(Refutation::new(reaction.not_constructive(program, length as u64), program, &trace[..length]))
     };
     match causality::resolve(circuit, &mut replay, budget) {
-        Ok(netlist) => Ok(netlist::narrow(netlist, &SecondaryMap::new())),
+        Ok(netlist) => Ok(netlist::narrow(netlist, Laws::Boolean)),
         Err(Refusal::Stuck(refutation)) => Err(refutation),
         Err(Refusal::Undecided { cycle, reason }) => {
             Err(undecided("the cycle through this is constructive", program.origins[cycle].span, reason).into())

@@ -8,7 +8,7 @@ mod search;
 mod solver;
 
 pub use search::Stimulus;
-pub use solver::Solver;
+pub use solver::{Atom, Solver};
 
 use self::pdr::Pdr;
 use crate::logic::{Blast, Lit, Precision};

@@ -3,7 +3,7 @@
 use crate::kernel::{PauseId, Stmt, StmtId, Tree};
 use crate::support::{HashMap, deep, limits};
 
-/// A copy of `root` with pauses of its own. Jumps within it go to those; jumps out of it stay as they are.
+/// A copy of `root` with pauses of its own. Its jumps to those follow them.
 pub fn with_fresh_pauses(tree: &mut Tree, root: StmtId) -> StmtId {
     let own = |stmt: &Stmt| if let Stmt::Pause(pause) = stmt { Some(*pause) } else { None };
     let pauses: Vec<PauseId> = tree.preorder(root).filter_map(|(_, node)| own(&node.stmt)).collect();

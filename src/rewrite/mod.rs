@@ -216,7 +216,7 @@ impl Rewriter<'_> {
         let inner = risk.inside_loop(node.origin);
         let copy = match self.strategy {
             _ if !restarts && (is_loop || !startable) => return self.copy(body, startable, risk),
-            Some(Strategy::Duplicate) if is_loop => {
+            Some(Strategy::Duplicate) if is_loop && !self.source[body].has_label => {
                 let once = self.copy(body, true, &inner);
                 let again = duplicate::with_fresh_pauses(&mut self.tree, once);
                 self.tree.sequence([once, again], node.origin)
@@ -225,7 +225,7 @@ impl Rewriter<'_> {
                 let (once, again) = (self.copy(body, true, &inner), self.surface(body));
                 return self.tree.sequence([once, again], node.origin);
             }
-            // Two passes of a `repeat` cannot share one count, so every strategy treats it as unfold′ does.
+            // A `repeat` must count each pass, and a label can stand only once: such loops are treated as by unfold′.
             Some(Strategy::Duplicate | Strategy::Unfold | Strategy::UnfoldFirst) => {
                 self.surface_then_depth(body, |rewriter| rewriter.copy(body, false, &inner))
             }

@@ -30,6 +30,16 @@ pub struct State {
     store: Store,
 }
 
+#[cfg(test)]
+impl State {
+    /// Equal for two states of a pure program only if they go on alike.
+    pub fn fingerprint(&self, program: &Program) -> (Vec<PauseId>, Vec<u64>) {
+        let signals = program.symbols.signals.iter().filter(|(_, signal)| signal.has_pre);
+        let counts = program.symbols.counts.keys().map(|count| self.counts[count]);
+        (self.pauses.clone(), signals.map(|(signal, _)| self.was_present[signal].into()).chain(counts).collect())
+    }
+}
+
 pub struct Interpreter {
     pub program: Program,
     pub state: State,

@@ -1,0 +1,181 @@
+//! Random program shapes. Names are small numbers, which the printer resolves among whatever is in scope, so that
+//! every shape, and everything that it shrinks to, is a program.
+
+use proptest::collection::vec;
+use proptest::prelude::*;
+
+#[derive(Clone, Copy)]
+pub struct Flavor {
+    pub data: bool,
+    /// Whether tests often read outputs and local signals, which makes cycles.
+    pub cyclic: bool,
+}
+
+impl Flavor {
+    pub const CONTROL: Self = Self { data: false, cyclic: false };
+    pub const CYCLIC: Self = Self { data: false, cyclic: true };
+    pub const DATA: Self = Self { data: true, cyclic: false };
+    pub const CYCLIC_DATA: Self = Self { data: true, cyclic: true };
+    pub const ALL: [Self; 4] = [Self::CONTROL, Self::CYCLIC, Self::DATA, Self::CYCLIC_DATA];
+}
+
+#[derive(Clone, Debug)]
+pub enum Test {
+    Input(u8),
+    /// An output or a local signal.
+    Own(u8),
+    Pre(u8),
+    Not(Box<Test>),
+    And(Box<[Test; 2]>),
+    Or(Box<[Test; 2]>),
+}
+
+#[derive(Clone, Debug)]
+pub enum Expr {
+    Literal(u8),
+    Variable(u8),
+    Input(u8),
+    Own(u8),
+    Pre(u8),
+    Unary(u8, Box<Expr>),
+    Binary(u8, Box<[Expr; 2]>),
+    If(Box<Condition>, Box<[Expr; 2]>),
+}
+
+#[derive(Clone, Debug)]
+pub struct Condition(pub u8, pub Expr, pub Expr);
+
+#[derive(Clone, Debug)]
+pub enum Delay {
+    Plain(Test),
+    Immediate(Test),
+    Counted(u8, Test),
+    Computed(Expr, Test),
+}
+
+#[derive(Clone, Debug)]
+pub enum Shape {
+    Nothing,
+    Pause,
+    Halt,
+    Label,
+    Goto(u8),
+    Exit(u8, Expr),
+    Emit(u8),
+    Sustain(u8),
+    /// Two signals feed each other, one way or the other as two tests say.
+    Crossing(Box<[Test; 2]>, u8),
+    EmitValue(u8, Expr),
+    Assign(u8, Expr),
+    Call(u8, Expr),
+    Await(Delay),
+    Sequence(Vec<Shape>),
+    Parallel(Vec<Shape>),
+    Present(Test, Box<[Shape; 2]>),
+    If(Condition, Box<[Shape; 2]>),
+    Loop(Box<Shape>),
+    Each(Box<Shape>, Delay),
+    Every(Delay, Box<Shape>),
+    Repeat(Result<u8, Expr>, Box<Shape>),
+    Abort {
+        is_weak: bool,
+        body: Box<Shape>,
+        cases: Vec<(Delay, Shape)>,
+    },
+    Suspend(Box<Shape>, bool, Test),
+    /// Its kind says how many traps there are, and whether they have values.
+    Trap(u8, Box<Shape>, Vec<Shape>),
+    Signal(Box<Shape>),
+    ValuedSignal(u8, Option<Expr>, Box<Shape>),
+    Var(u8, Option<Expr>, Box<Shape>),
+}
+
+fn pair<T: std::fmt::Debug>(part: impl Strategy<Value = T> + Clone) -> impl Strategy<Value = Box<[T; 2]>> {
+    (part.clone(), part).prop_map(|(a, b)| Box::new([a, b]))
+}
+
+fn tests(flavor: Flavor) -> BoxedStrategy<Test> {
+    let own = if flavor.cyclic { 5 } else { 2 };
+    let atom = prop_oneof![8 => any::<u8>().prop_map(Test::Input), own => any::<u8>().prop_map(Test::Own), 2 => any::<u8>().prop_map(Test::Pre)].boxed();
+    prop_oneof![
+        6 => atom.clone(),
+        1 => atom.clone().prop_map(|test| Test::Not(test.into())),
+        1 => pair(atom.clone()).prop_map(Test::And),
+        1 => pair(atom).prop_map(Test::Or),
+    ]
+    .boxed()
+}
+
+fn exprs(flavor: Flavor) -> BoxedStrategy<Expr> {
+    let leaf = |make: fn(u8) -> Expr| any::<u8>().prop_map(make);
+    let own = if flavor.cyclic { 3 } else { 1 };
+    let atom = prop_oneof![4 => leaf(Expr::Literal), 5 => leaf(Expr::Variable), 4 => leaf(Expr::Input), own => leaf(Expr::Own), 2 => leaf(Expr::Pre)];
+    let compound = |inner: BoxedStrategy<Expr>| {
+        let condition = (any::<u8>(), inner.clone(), inner.clone()).prop_map(|(op, a, b)| Condition(op, a, b));
+        prop_oneof![
+            2 => (any::<u8>(), inner.clone()).prop_map(|(op, operand)| Expr::Unary(op, operand.into())),
+            8 => (any::<u8>(), pair(inner.clone())).prop_map(|(op, operands)| Expr::Binary(op, operands)),
+            1 => (condition, pair(inner)).prop_map(|(condition, arms)| Expr::If(condition.into(), arms)),
+        ]
+    };
+    if flavor.data { atom.prop_recursive(3, 6, 2, compound).boxed() } else { Just(Expr::Literal(2)).boxed() }
+}
+
+/// Rich in loops around parallels, traps, local signals, aborts and jumps.
+pub fn programs(flavor: Flavor) -> impl Strategy<Value = Shape> {
+    let (test, expr, index) = (tests(flavor), exprs(flavor), any::<u8>());
+    // A weight may not be zero, so without data the printer writes the data statements as plain ones.
+    let data = if flavor.data { 4 } else { 1 };
+    let delay = prop_oneof![
+        6 => test.clone().prop_map(Delay::Plain),
+        2 => test.clone().prop_map(Delay::Immediate),
+        2 => (index, test.clone()).prop_map(|(count, test)| Delay::Counted(count, test)),
+        1 => (expr.clone(), test.clone()).prop_map(|(count, test)| Delay::Computed(count, test)),
+    ]
+    .boxed();
+    let leaf = prop_oneof![
+        1 => Just(Shape::Nothing),
+        10 => Just(Shape::Pause),
+        10 => index.prop_map(Shape::Emit),
+        if flavor.cyclic { 4 } else { 1 } => (pair(test.clone()), index).prop_map(|(tests, kind)| Shape::Crossing(tests, kind)),
+        1 => Just(Shape::Halt),
+        2 => Just(Shape::Label),
+        2 => index.prop_map(Shape::Goto),
+        4 => (index, expr.clone()).prop_map(|(trap, value)| Shape::Exit(trap, value)),
+        1 => index.prop_map(Shape::Sustain),
+        3 => delay.clone().prop_map(Shape::Await),
+        2 * data => (index, expr.clone()).prop_map(|(signal, value)| Shape::EmitValue(signal, value)),
+        2 * data => (index, expr.clone()).prop_map(|(variable, value)| Shape::Assign(variable, value)),
+        1 => (index, expr.clone()).prop_map(|(variable, value)| Shape::Call(variable, value)),
+    ];
+    let compound = move |inner: BoxedStrategy<Shape>| {
+        let body = inner.clone().prop_map(Box::new).boxed();
+        let condition = (index, expr.clone(), expr.clone()).prop_map(|(op, a, b)| Condition(op, a, b));
+        let handler = prop_oneof![Just(Shape::Nothing), inner.clone()];
+        let scope = (index, proptest::option::of(expr.clone()), body.clone());
+        prop_oneof![
+            14 => vec(inner.clone(), 2..5).prop_map(Shape::Sequence),
+            7 => vec(inner.clone(), 2..4).prop_map(Shape::Parallel),
+            6 => (test.clone(), pair(inner.clone())).prop_map(|(test, arms)| Shape::Present(test, arms)),
+            data => (condition, pair(inner.clone())).prop_map(|(condition, arms)| Shape::If(condition, arms)),
+            3 => body.clone().prop_map(Shape::Loop),
+            2 => (body.clone(), delay.clone()).prop_map(|(body, delay)| Shape::Each(body, delay)),
+            1 => (delay.clone(), body.clone()).prop_map(|(delay, body)| Shape::Every(delay, body)),
+            1 => (proptest::result::maybe_ok(index, expr.clone()), body.clone()).prop_map(|(count, body)| Shape::Repeat(count, body)),
+            4 => (any::<bool>(), body.clone(), vec((delay.clone(), handler), 1..3))
+                .prop_map(|(is_weak, body, cases)| Shape::Abort { is_weak, body, cases }),
+            2 => (body.clone(), any::<bool>(), test.clone()).prop_map(|(body, immediate, test)| Shape::Suspend(body, immediate, test)),
+            5 => (index, body.clone(), vec(inner, 0..3)).prop_map(|(kind, body, handlers)| Shape::Trap(kind, body, handlers)),
+            5 => body.prop_map(Shape::Signal),
+            data => scope.clone().prop_map(|(ty, initial, body)| Shape::ValuedSignal(ty, initial, body)),
+            data => scope.prop_map(|(ty, initial, body)| Shape::Var(ty, initial, body)),
+        ]
+    };
+    let part =
+        (0..4).fold(leaf.clone().boxed(), |inner, _| prop_oneof![1 => leaf.clone(), 3 => compound(inner)].boxed());
+    // A loop around a parallel that ends, and one around a scope, are where reincarnation is.
+    let timed = |body: Shape| Shape::Parallel(vec![body, Shape::Pause]);
+    let scoped = move |body: Shape| Shape::Signal(timed(body).into());
+    let looped = prop_oneof![2 => part.clone(), 1 => part.clone().prop_map(timed), 1 => part.clone().prop_map(scoped)];
+    prop_oneof![1 => part, 8 => looped.prop_map(|body| Shape::Loop(body.into()))]
+}
