@@ -24,6 +24,8 @@ mod circuit;
 #[cfg(feature = "cli")]
 mod cli;
 mod emit;
+#[cfg(feature = "cli")]
+mod explain;
 mod kernel;
 mod link;
 mod logic;

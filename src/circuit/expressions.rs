@@ -27,7 +27,7 @@ impl Circuit<'_> {
             Op::Literal(word) => self.net.word(word, width),
             Op::Constant(constant) => self.constant(constant),
             Op::Variable(variable) => self.read(variable, values),
-            Op::Value(signal) => self.current_value(signal, values),
+            Op::Value(signal) => self.current_value(signal, self.running, values),
             Op::PreValue(signal) => self.previous_value(signal, values),
             Op::Convert(operand) => {
                 let value = self.expression(operand, needed, values);

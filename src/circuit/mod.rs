@@ -45,6 +45,7 @@ pub fn translate(program: &Program, options: Options) -> Result<Netlist, Problem
         tree: &program.tree,
         options,
         first_instant: net.not(has_started),
+        running: Net::TRUE,
         net,
         variables: variables::Variables::new(program),
         has_labels: program.tree.pauses.values().any(|pause| pause.label.is_some()),
@@ -111,6 +112,8 @@ struct Circuit<'a> {
     options: Options<'a>,
     net: Builder,
     first_instant: Net,
+    /// The go wire of the statement whose expressions are being built.
+    running: Net,
     /// Whether the program can have jumps of its own, beside those that rewriting added.
     has_labels: bool,
     selected: SecondaryMap<StmtId, [Option<Net>; 2]>,

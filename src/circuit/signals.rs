@@ -179,16 +179,20 @@ impl Circuit<'_> {
         self.signals[signal].held.or_else(|| memory.map(|memory| self.read(memory, values))).unwrap_or_default()
     }
 
-    /// `?S`.
-    pub(super) fn current_value(&mut self, signal: SignalId, values: &Values) -> Net {
+    /// `?S`, for a statement that runs when `go` is 1.
+    pub(super) fn current_value(&mut self, signal: SignalId, go: Net, values: &Values) -> Net {
         let Wires { status, given, .. } = self.signals[signal];
         let previous = self.previous_value(signal, values);
-        self.at(self.symbols.signals[signal].origin, |circuit| circuit.net.mux(status, given, previous))
+        self.at(self.symbols.signals[signal].origin, |circuit| {
+            let while_read = if go == Net::TRUE { status } else { circuit.net.loose(status, go) };
+            let select = circuit.net.proven(status, while_read);
+            circuit.net.mux(select, given, previous)
+        })
     }
 
     pub(super) fn store_value(&mut self, signal: SignalId, when: Net, values: &Values) {
         if let Some(memory) = self.symbols.signals[signal].memory {
-            let value = self.current_value(signal, values);
+            let value = self.current_value(signal, Net::TRUE, values);
             self.store(memory, when, value);
         }
     }

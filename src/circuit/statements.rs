@@ -17,6 +17,7 @@ impl Circuit<'_> {
         self.at(node.origin, |circuit| {
             let ready = if go == Net::FALSE { Net::FALSE } else { circuit.awaited(&node.stmt) };
             let proceeds = circuit.net.and(go, ready);
+            circuit.running = go;
             node.stmt.counts().into_iter().for_each(|count| circuit.load_count(count, proceeds, &values));
             if let Stmt::Emit(signal, value) = node.stmt {
                 circuit.emit(signal, value, go, proceeds, &values);

@@ -139,6 +139,10 @@ impl Project<'_> {
         }
     }
 
+    pub fn sources(&self) -> &Sources {
+        &self.sources
+    }
+
     pub fn strings(&self) -> Strings {
         self.program().map(|program| program.symbols.strings.clone()).unwrap_or_default()
     }

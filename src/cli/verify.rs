@@ -1,5 +1,6 @@
 //! `tickwire verify`, and the files that show a counterexample.
 
+use std::io::IsTerminal;
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -40,8 +41,10 @@ impl Verify {
         let Err(refutation) = verdict else {
             return console.print(format!("proved: `{}` is never emitted\n", self.never));
         };
-        if let (Some(trace), None) = (&refutation.trace, &self.counterexample) {
-            // The verdict stands even if nobody reads the scenario.
+        if let (Some(trace), None) = (&refutation.trace, &self.counterexample)
+            && !std::io::stdout().is_terminal()
+        {
+            // On a terminal the error shows it already. The verdict stands even if nobody reads it.
             let _ = console.print(scenario(&project, trace));
         }
         let beside = self

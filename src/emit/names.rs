@@ -113,7 +113,7 @@ impl<'a> Namer<'a> {
             names[id] = match register.role {
                 Role::Started => self.taken.fresh("started"),
                 Role::Pre => self.fresh(register.origin, "pre_", ""),
-                Role::Pause | Role::Count | Role::Data => self.fresh(register.origin, "", ""),
+                _ => self.fresh(register.origin, "", ""),
             };
         }
         names

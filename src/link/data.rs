@@ -7,7 +7,7 @@ use super::scope::{Mark, Scope};
 use super::{Linker, check_distinct, redeclared, undeclared};
 use crate::kernel::{Constant, ConstantId, ExprId, Op, RoutineId};
 use crate::model::{Type, Word};
-use crate::source::{Code, Problem, Problems};
+use crate::source::{Code, Problem, Problems, Span};
 use crate::support::{HashMap, Name, deep};
 use crate::syntax::ast::{self, Actual, Ast, Callable, Data, DataItem, DataKind, Ident, Module};
 
@@ -40,6 +40,7 @@ pub struct DataScope<'a> {
     /// The bindings of the current instance and its callers.
     bound: Scope<Key, Binding<'a>>,
     overrides: &'a [(Ident, ast::ExprId)],
+    defined_values: HashMap<Name, (Span, Word)>,
     /// Lets the instances of a module share its constants.
     known_constants: HashMap<(Name, Type, Word), ConstantId>,
 }
@@ -70,7 +71,13 @@ impl<'a> DataScope<'a> {
             }
         }
         let globals = best.into_iter().map(|(key, data)| (key, Global::Unlinked(data))).collect();
-        Self { globals, bound: Scope::default(), overrides, known_constants: HashMap::default() }
+        Self {
+            globals,
+            bound: Scope::default(),
+            overrides,
+            defined_values: HashMap::default(),
+            known_constants: HashMap::default(),
+        }
     }
 
     pub fn knows(&self, kind: DataKind, name: &Name) -> bool {
@@ -167,10 +174,25 @@ impl<'a> Linker<'a> {
                         (None, Some(value)) => Some(self.expression_of(*value, ty)?),
                         (None, None) => None,
                     };
-                Entity::Constant(self.add_constant(&data.name, ty, definition)?)
+                let constant = self.add_constant(&data.name, ty, definition)?;
+                self.check_one_value(&data.name, constant);
+                Entity::Constant(constant)
             }
             _ => Entity::Routine(self.routine(data)?),
         })
+    }
+
+    /// Constants are global, so two places may define one only if they agree.
+    fn check_one_value(&mut self, name: &Ident, constant: ConstantId) {
+        let Constant { value, is_known: true, .. } = self.symbols.constants[constant] else { return };
+        let (first_span, first_value) =
+            *self.data.defined_values.entry(name.name.clone()).or_insert((name.span, value));
+        if first_span != name.span && first_value != value {
+            let problem =
+                Problem::error(Code::Redeclared, format!("the constant `{}` is given two different values", name.name));
+            let help = "constants are global: rename one, or set it for one instance with `run M [constant 3 / C]`";
+            self.problems.push(problem.at(name.span).label(first_span, "the other value").help(help));
+        }
     }
 
     fn overriding_value(&mut self, value: ast::ExprId, ty: Type) -> Option<ExprId> {
@@ -191,7 +213,9 @@ impl<'a> Linker<'a> {
     pub(super) fn check_overrides(&mut self) {
         for (name, _) in self.data.overrides.iter().filter(|(name, _)| !self.data.knows(DataKind::Constant, &name.name))
         {
-            self.problems.push(undeclared("constant", name, self.data.names(DataKind::Constant)));
+            let problem =
+                Problem::error(Code::Usage, format!("`-D {0}`: the program has no constant named `{0}`", name.name));
+            self.problems.push(problem.suggest(&name.name, self.data.names(DataKind::Constant)));
         }
     }
 

@@ -20,7 +20,7 @@ pub enum Cell {
         strict: Net,
         relaxed: Net,
     },
-    /// `value` where `care` is 1; elsewhere the optimiser may make it anything. Only it makes these, and it leaves none.
+    /// `value` where `care` is 1; elsewhere it may be made anything. A finished netlist has none.
     Loose {
         value: Net,
         care: Net,

@@ -3,6 +3,7 @@
 mod builder;
 mod cell;
 mod narrow;
+mod presence;
 mod ranges;
 mod structure;
 mod sweep;
@@ -14,6 +15,7 @@ use std::sync::Arc;
 pub use builder::{Builder, Laws};
 pub use cell::{Cell, Operator};
 pub use narrow::narrow;
+pub use presence::read_present_values;
 pub use structure::{Position, Shape, Structure};
 
 use crate::model::{Direction, Interface, OriginId, Origins, Port, PortId, Probe, ProbeId, ProbeKind, Type};
@@ -81,6 +83,8 @@ pub enum Role {
     Pause,
     Pre,
     Count,
+    /// A count whose states are those of a shift register, not numbers.
+    ShiftedCount,
     Data,
 }
 
@@ -141,6 +145,12 @@ impl std::ops::Index<Net> for Netlist {
 
     fn index(&self, net: Net) -> &Node {
         &self.nodes[net]
+    }
+}
+
+impl Role {
+    pub fn is_count(self) -> bool {
+        matches!(self, Self::Count | Self::ShiftedCount)
     }
 }
 

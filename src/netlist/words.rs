@@ -1,7 +1,7 @@
 //! Building and folding word operators.
 
 use super::{Builder, Cell, Net, Operator};
-use crate::support::mask;
+use crate::support::{bit_length, mask};
 
 impl Builder {
     pub fn slice(&mut self, net: Net, low: u32, width: u32) -> Net {
@@ -80,6 +80,9 @@ impl Builder {
                 Some(0),
             ) => a,
             (Multiply | Divide | DivideSigned | Less, Some(0)) => self.word(0, width),
+            (Or | Xor | Add, _) if let Some(joined) = self.side_by_side(a, b).or_else(|| self.side_by_side(b, a)) => {
+                joined
+            }
             (Xor, Some(value)) if value == mask(width) => self.not(a),
             (Add | Subtract, _) if width == 1 => self.binary(Xor, a, b),
             (Equal, _) if self.width(a) == 1 => {
@@ -92,6 +95,24 @@ impl Builder {
             (Remainder, Some(value)) if value.is_power_of_two() => self.with_constant(And, a, value - 1),
             (ShiftLeft | ShiftRight | ShiftRightSigned, Some(amount)) => self.shift(op, a, amount),
             _ => return None,
+        })
+    }
+
+    /// `high` and `low` as one concatenation, if the first has zeros wherever the second has anything else.
+    fn side_by_side(&mut self, high: Net, low: Net) -> Option<Net> {
+        let zeros = match self[high].cell {
+            Cell::Constant(value) if value != 0 => value.trailing_zeros(),
+            Cell::Binary(Operator::Concat, _, rest) if self.constant(rest) == Some(0) => self.width(rest),
+            _ => return None,
+        };
+        let used = match self[low].cell {
+            Cell::Constant(value) => bit_length(value),
+            Cell::ZeroExtend(inner) => self.width(inner),
+            _ => return None,
+        };
+        (zeros > 0 && used <= zeros).then(|| {
+            let (high, low) = (self.slice(high, zeros, self.width(high) - zeros), self.slice(low, 0, zeros));
+            self.binary(Operator::Concat, high, low)
         })
     }
 

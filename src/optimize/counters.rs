@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::encodings::{Encoding, LONGEST_SHIFTED};
 use crate::model::OriginId;
-use crate::netlist::{Builder, Cell, Meaning, Net, Netlist, Operator, Position, Role, Shape};
+use crate::netlist::{Builder, Cell, Meaning, Net, Netlist, Operator, Position, Shape};
 use crate::support::{EntityRef, HashMap, SecondaryMap};
 
 #[derive(Clone, Copy, Default)]
@@ -89,7 +89,7 @@ fn groups(netlist: &Netlist, count_at: impl Fn(Position) -> Option<Count>) -> Ve
 fn build(builder: &mut Builder, group: &[Count], encoding: &Encoding, widest_split: u32) {
     builder.origin = group.iter().map(|count| count.origin).min().unwrap_or_default();
     let width = if encoding.width <= widest_split { 1 } else { encoding.width };
-    let parts: Vec<_> = (0..encoding.width / width).map(|_| builder.register(width, 0, Role::Count)).collect();
+    let parts: Vec<_> = (0..encoding.width / width).map(|_| builder.register(width, 0, encoding.role())).collect();
     let value = parts
         .iter()
         .map(|part| part.1)
@@ -116,6 +116,6 @@ fn build(builder: &mut Builder, group: &[Count], encoding: &Encoding, widest_spl
 pub fn pin_luts(netlist: &Netlist) -> usize {
     let otherwise =
         |net: &Net| if let Cell::Mux(_, _, otherwise) = netlist[*net].cell { Some(otherwise) } else { None };
-    let counters = netlist.registers.values().filter(|register| register.role == Role::Count && register.width > 1);
+    let counters = netlist.registers.values().filter(|register| register.role.is_count() && register.width > 1);
     counters.map(|register| std::iter::successors(Some(register.next), otherwise).count() - 1).sum()
 }

@@ -1,7 +1,7 @@
 //! Ways to count from zero to a constant. A count only has to tell its last state from those before it, so it need
 //! not be a number: a shift register steps with one LUT or none, where an adder takes one for each bit.
 
-use crate::netlist::{Builder, Net, Operator};
+use crate::netlist::{Builder, Net, Operator, Role};
 use crate::support::{HashSet, bit_length, mask, ones};
 
 /// Longer counts stay binary. An equivalence checker must walk through every state of a shifted one.
@@ -73,6 +73,10 @@ impl Encoding {
             Kind::Shifted { taps } => u32::from(taps != 0),
         };
         12 * stepping + 4 * self.decoders.iter().map(|(_, bits, _)| bits.count_ones()).sum::<u32>() + self.width
+    }
+
+    pub fn role(&self) -> Role {
+        if matches!(self.kind, Kind::Binary) || self.width == 1 { Role::Count } else { Role::ShiftedCount }
     }
 
     pub fn successor(&self, builder: &mut Builder, value: Net) -> Net {

@@ -143,6 +143,7 @@ fn reached_by(problem: Problem, program: &Program, trace: &Trace) -> Problem {
         runs.splice(LINES / 2..runs.len() - LINES / 2, ["...".to_owned()]);
     }
     match &runs[..] {
+        [only] if only == ";" => problem.note("this happens in the first instant, with no input"),
         [only] => problem.note(format!("these inputs lead there: {only}")),
         _ => problem.note(format!("these inputs lead there:\n{}", runs.join("\n"))),
     }
@@ -166,7 +167,7 @@ pub fn close_cycles(program: &Program, circuit: Netlist, budget: &mut Budget) ->
         Some(Refutation::new(reaction.not_constructive(program, length as u64), program, &trace[..length]))
     };
     match causality::resolve(circuit, &mut replay, budget) {
-        Ok(netlist) => Ok(netlist::narrow(netlist, Laws::Boolean)),
+        Ok(netlist) => Ok(netlist::narrow(netlist::read_present_values(netlist), Laws::Boolean)),
         Err(Refusal::Stuck(refutation)) => Err(refutation),
         Err(Refusal::Undecided { cycle, reason }) => {
             Err(undecided("the cycle through this is constructive", program.origins[cycle].span, reason).into())

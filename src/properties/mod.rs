@@ -4,6 +4,8 @@
 
 mod causality;
 mod engines;
+#[cfg(feature = "cli")]
+mod mazes;
 mod outside;
 mod printer;
 mod rewriting;

@@ -20,6 +20,9 @@ const QUERIES_PER_SOLVER: usize = 600;
 /// A lemma that resists this many literals in a row being dropped is left as it is.
 const MOST_FAILED_DROPS: usize = 24;
 
+/// Stands for the frame after all others.
+const FOREVER: usize = usize::MAX / 2;
+
 /// States from which `inputs` lead into the obligation `leads_to`, or else make the bad net 1.
 struct Obligation {
     cube: Cube,
@@ -33,6 +36,8 @@ pub struct Pdr<'a> {
     assumed: &'a [Lit],
     /// The cubes that are excluded up to each frame and no further. Frame 0 is the initial state.
     frames: Vec<Vec<Cube>>,
+    /// The cubes that are excluded from all frames, being inductive by themselves.
+    invariants: Vec<Cube>,
     /// The lowest frame that gained a lemma since lemmas were last pushed forward.
     lowest_changed: usize,
     solver: Solver,
@@ -44,8 +49,17 @@ pub struct Pdr<'a> {
 impl<'a> Pdr<'a> {
     pub fn new(aig: &'a Aig, bad: Lit, assumed: &'a [Lit]) -> Self {
         let (solver, switches) = Default::default();
-        let mut pdr =
-            Self { aig, bad, assumed, frames: vec![Vec::new()], lowest_changed: 1, solver, switches, queries: 0 };
+        let mut pdr = Self {
+            aig,
+            bad,
+            assumed,
+            frames: vec![Vec::new()],
+            invariants: Vec::new(),
+            lowest_changed: 1,
+            solver,
+            switches,
+            queries: 0,
+        };
         pdr.rebuild_solver();
         pdr
     }
@@ -73,14 +87,15 @@ impl<'a> Pdr<'a> {
     fn rebuild_solver(&mut self) {
         (self.solver, self.switches, self.queries) = (Solver::default(), Vec::new(), 0);
         self.assumed.iter().for_each(|&fact| self.solver.assert(self.aig, fact));
+        self.invariants.clone().iter().for_each(|cube| self.exclude(cube, None));
         for frame in 0..self.frames.len() {
             self.add_switch();
-            self.frames[frame].clone().iter().for_each(|cube| self.exclude(cube, self.switches[frame]));
+            self.frames[frame].clone().iter().for_each(|cube| self.exclude(cube, Some(self.switches[frame])));
         }
         self.aig
             .latches
             .iter()
-            .for_each(|latch| self.exclude(&[latch.output.inverted_if(latch.initial)], self.switches[0]));
+            .for_each(|latch| self.exclude(&[latch.output.inverted_if(latch.initial)], Some(self.switches[0])));
     }
 
     fn add_switch(&mut self) {
@@ -91,8 +106,9 @@ impl<'a> Pdr<'a> {
         self.switches.push(switch);
     }
 
-    fn exclude(&mut self, cube: &[Lit], switch: Atom) {
-        let clause: Vec<Atom> = cube.iter().map(|&lit| !self.solver.atom(self.aig, lit)).chain([!switch]).collect();
+    fn exclude(&mut self, cube: &[Lit], switch: Option<Atom>) {
+        let clause: Vec<Atom> =
+            cube.iter().map(|&lit| !self.solver.atom(self.aig, lit)).chain(switch.map(|switch| !switch)).collect();
         self.solver.add_clause(clause);
     }
 
@@ -136,8 +152,8 @@ impl<'a> Pdr<'a> {
             self.rebuild_solver();
         }
         let outside = self.solver.switch();
-        self.exclude(cube, outside);
-        let mut assumptions = vec![self.switches[frame - 1], outside];
+        self.exclude(cube, Some(outside));
+        let mut assumptions = vec![self.switches.get(frame - 1).copied().unwrap_or(outside), outside];
         for &lit in cube {
             assumptions.push(self.solver.atom(self.aig, self.next(lit)));
         }
@@ -166,9 +182,14 @@ impl<'a> Pdr<'a> {
             budget.spend(self.frames[frame..].iter().map(|lemmas| lemmas.len() as u64 / 4).sum())?;
             let is_excluded = |lemmas: &Vec<Cube>| lemmas.iter().any(|lemma| subsumes(lemma, &cube));
             let excluded_up_to = match self.frames[frame..].iter().rposition(is_excluded) {
+                _ if is_excluded(&self.invariants) => FOREVER,
                 Some(offset) => frame + offset,
                 None => match self.unreachable_part(&cube, frame, budget)? {
-                    Some(part) => self.learn(part, frame, budget)?,
+                    // A cube that is unreachable as a whole would be lost if it were cut down to suit one frame.
+                    Some(part) => match self.unreachable_part(&cube, FOREVER, budget)? {
+                        Some(part) => self.learn(part, FOREVER, budget)?,
+                        None => self.learn(part, frame, budget)?,
+                    },
                     None => {
                         let targets: Vec<Lit> = cube.iter().map(|&lit| self.next(lit)).collect();
                         obligations.push(self.predecessor(&targets, Some(index)));
@@ -208,8 +229,12 @@ impl<'a> Pdr<'a> {
     }
 
     fn add_lemma(&mut self, cube: Cube, frame: usize) {
+        if frame == FOREVER {
+            self.exclude(&cube, None);
+            return self.invariants.push(cube);
+        }
         self.frames[..=frame].iter_mut().for_each(|lemmas| lemmas.retain(|weaker| !subsumes(&cube, weaker)));
-        self.exclude(&cube, self.switches[frame]);
+        self.exclude(&cube, Some(self.switches[frame]));
         self.frames[frame].push(cube);
     }
 

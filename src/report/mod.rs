@@ -59,7 +59,7 @@ impl Costs {
             let size = &mut by_origin[register.origin];
             *match register.role {
                 Role::Started | Role::Pause | Role::Pre => &mut size.control_registers,
-                Role::Count => &mut size.counter_registers,
+                Role::Count | Role::ShiftedCount => &mut size.counter_registers,
                 Role::Data => &mut size.data_registers,
             } += u64::from(register.width);
         }

@@ -20,6 +20,13 @@ pub enum Need {
     Value(IncarnationId),
 }
 
+impl Need {
+    pub fn incarnation(self) -> IncarnationId {
+        let (Self::Status(id) | Self::Value(id)) = self;
+        id
+    }
+}
+
 #[derive(Clone, Default)]
 pub struct Incarnation {
     pub signal: SignalId,

@@ -12,7 +12,7 @@ mod stuck;
 use bitvec::vec::BitVec;
 
 pub use self::incarnation::{Incarnation, IncarnationId, Incarnations, Need, Pass};
-pub use self::round::{Event, Wait};
+pub use self::round::Event;
 use self::round::{Record, Round};
 use crate::kernel::{CountId, PauseId, Program, SignalId, SignalRole, Stmt, StmtId, Store};
 use crate::model::{PortId, Trace, Word};
@@ -26,7 +26,7 @@ pub struct State {
     pub pauses: Vec<PauseId>,
     pub was_present: SecondaryMap<SignalId, bool>,
     /// How many occurrences each count still waits for.
-    counts: SecondaryMap<CountId, u64>,
+    pub counts: SecondaryMap<CountId, u64>,
     store: Store,
 }
 

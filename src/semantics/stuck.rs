@@ -24,8 +24,8 @@ struct Link {
 
 impl Reaction {
     fn links_into(&self, target: Need) -> impl Iterator<Item = Link> + '_ {
-        let (Need::Status(id) | Need::Value(id)) = target;
-        let held_up = self.signals.all[id].emitters.iter().filter_map(|it| Some((it.origin, it.value.err()?)));
+        let held_up =
+            self.signals.all[target.incarnation()].emitters.iter().filter_map(|it| Some((it.origin, it.value.err()?)));
         held_up.flat_map(move |(emit, wait)| {
             let wait = &self.record.waits[wait];
             wait.needs.iter().map(move |&source| Link { target, emit, test: wait.origin, source })
@@ -67,8 +67,7 @@ impl Reaction {
 
     /// The error for a stuck instant, numbered from 1.
     pub fn not_constructive(&self, program: &Program, instant: u64) -> Problem {
-        let name =
-            |(Need::Status(id) | Need::Value(id)): Need| &program.symbols.signals[self.signals.all[id].signal].name;
+        let name = |need: Need| &program.symbols.signals[self.signals.all[need.incarnation()].signal].name;
         let cycle = self.shortest_cycle();
         let subjects = listed(cycle.iter().map(|link| match link.source {
             Need::Status(_) => name(link.source).to_string(),

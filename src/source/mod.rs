@@ -107,6 +107,11 @@ impl Sources {
         Place { file: index as u32, line: (line + file.first_line) as u32, column }
     }
 
+    pub fn text(&self, span: Span) -> &str {
+        let file = &self.files[self.place(span).file as usize];
+        &file.text[span.start as usize - file.base..span.end as usize - file.base]
+    }
+
     /// The text of the line that holds `place`.
     pub fn line(&self, place: Place) -> &str {
         let file = &self.files[place.file as usize];

@@ -5,7 +5,7 @@ use super::expressions::{Binding, dimension, literal};
 use super::keywords::spelled;
 use super::{Output, Writer};
 use crate::model::{PortId, Relation};
-use crate::netlist::{Cell, Net, Netlist, Pin, Register, RegisterId};
+use crate::netlist::{Cell, Net, Netlist, Pin, Register, RegisterId, Role};
 use crate::support::{HashMap, SecondaryMap};
 
 /// Longer chains of multiplexers are left to wires.
@@ -42,6 +42,13 @@ impl Writer<'_> {
             let initial = format!(" = {}", literal(register.initial, register.width));
             let initial = if self.options.no_initial_values { "" } else { &initial };
             let line = format!("reg {}{}{initial};", dimension(register.width), self.registers[id]);
+            if register.role == Role::ShiftedCount && register.width > 1 {
+                self.statement(
+                    1,
+                    "// This counts by shifting, which takes less logic than adding: its states are not numbers.",
+                    None,
+                );
+            }
             self.statement(1, &line, Some(register.origin));
         }
     }

@@ -12,11 +12,12 @@ use super::{Meaning, Role};
 const MAGIC: &str = "tickwire-netlist";
 const VERSION: u64 = 1;
 
-const ROLES: [(Role, &str); 5] = [
+const ROLES: [(Role, &str); 6] = [
     (Role::Started, "started"),
     (Role::Pause, "pause"),
     (Role::Pre, "pre"),
     (Role::Count, "count"),
+    (Role::ShiftedCount, "shifted-count"),
     (Role::Data, "data"),
 ];
 const MEANINGS: [(Meaning, &str); 3] =

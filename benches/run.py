@@ -1,0 +1,24 @@
+#!/usr/bin/env python3
+"""Measures the release build, and prints the tables of docs/performance.md."""
+import argparse
+import sys
+import tempfile
+from pathlib import Path
+
+sys.dont_write_bytecode = True
+import area
+import compile_time
+import simulation
+from common import ROOT
+
+PARTS = {"compile": compile_time, "sim": simulation, "area": area}
+EXAMPLES = [f"{ROOT}/examples/{name}" for name in ("uart_rx.strl,-DDivisor=104", "uart_tx.strl,-DDivisor=104", "i2c_master.strl")]
+
+parser = argparse.ArgumentParser(description=__doc__)
+parser.add_argument("designs", nargs="*", default=EXAMPLES, help="each as FILE[,FILE...][,-DNAME=VALUE...]")
+parser.add_argument("--only", choices=PARTS, action="append", help="run this part; may be repeated")
+parser.add_argument("--generator", help="a command that prints a program for FAMILY SIZE, in place of programs.py")
+options = parser.parse_args()
+with tempfile.TemporaryDirectory() as scratch:
+    for part in options.only or PARTS:
+        PARTS[part].main(options, Path(scratch))
