@@ -26,6 +26,8 @@ mod cli;
 mod emit;
 #[cfg(feature = "cli")]
 mod explain;
+#[cfg(fuzzing)]
+pub mod fuzzing;
 mod kernel;
 mod link;
 mod logic;

@@ -1,0 +1,46 @@
+TICKWIRE := target/release/tickwire
+EXAMPLES := $(basename $(notdir $(wildcard examples/*.strl)))
+
+.PHONY: demo test tools cosim bitstream package bench hdl_out release
+
+# Compiles an example, simulates it to a VCD, and prints its report. Needs only Rust.
+demo: release
+	$(TICKWIRE) build examples/abro.strl -o build
+	$(TICKWIRE) sim examples/abro.strl --scenario testbenches/abro.eso --vcd build/abro.vcd --wave
+	$(TICKWIRE) report examples/abro.strl
+	@echo "The Verilog is build/ABRO.v, and the waveform is build/abro.vcd."
+
+# Every test, those that need outside tools too.
+test: tools cosim bitstream
+	cargo test --locked -- --include-ignored
+	cargo test --locked --manifest-path examples/build_script/Cargo.toml --target-dir target
+	scripts/check-package
+
+tools:
+	@scripts/install-tools
+
+# Runs each example's Verilog under Icarus: on its scenario, and on random inputs against the interpreter.
+cosim: tools release
+	@set -e; for name in $(EXAMPLES); do \
+	  echo "$$name"; \
+	  $(TICKWIRE) test examples/$$name.strl --with icarus --scenario testbenches/$$name.eso; \
+	  $(TICKWIRE) test examples/$$name.strl --with icarus --random 2000; \
+	done
+
+# Takes the UART echo to a bitstream for the iCEstick. No board has run it.
+bitstream: tools release
+	scripts/bitstream $(TICKWIRE) build/icestick
+
+package:
+	scripts/check-package
+
+# DESIGNS are the programs to measure, each as FILE[,FILE...][,-DNAME=VALUE...]; the default is some of the examples.
+bench: tools release
+	python3 benches/run.py $(BENCH_FLAGS) $(DESIGNS)
+
+# Renews the checked-in Verilog.
+hdl_out: release
+	for name in $(EXAMPLES); do $(TICKWIRE) build examples/$$name.strl -o hdl_out || exit; done
+
+release:
+	cargo build --release --locked
