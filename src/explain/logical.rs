@@ -77,11 +77,15 @@ impl Explanation<'_> {
 impl std::fmt::Display for Coherence {
     fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
         let with = |present: &[String]| {
-            if present.is_empty() { "none of these present".into() } else { format!("{} present", listed(present)) }
+            if present.is_empty() {
+                "every undecided signal absent".into()
+            } else {
+                format!("{} present", listed(present))
+            }
         };
         match self {
             Self::NoReaction => f.write_str(
-                "Logically there is no coherent reaction: every guess of these signals contradicts itself.\n\
+                "Logically there is no coherent reaction: every guess of the undecided signals contradicts itself.\n\
                  The program asks for a paradox. Delay one side of it, with `pre`, a `pause` or a weak abort.",
             ),
             Self::OneReaction(present) => write!(

@@ -7,7 +7,7 @@ mod reasons;
 mod terms;
 mod translate;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Write;
 
 pub use drawing::{MOST_ROOMS_DRAWN, Picture};
@@ -15,10 +15,11 @@ pub use drawing::{MOST_ROOMS_DRAWN, Picture};
 pub use maze::Outcome;
 
 use self::maze::{Maze, RoomId, Solution};
-use crate::kernel::{Program, Signal, SignalRole};
+use crate::kernel::{Program, Signal, SignalId, SignalRole};
 use crate::model::{Direction, PortId, Strings, Word};
 use crate::semantics::{Incarnation, Interpreter, Reaction};
 use crate::source::{Problem, Sources};
+use crate::support::{HashMap, SecondaryMap};
 
 pub struct Explanation<'a> {
     program: &'a Program,
@@ -27,6 +28,8 @@ pub struct Explanation<'a> {
     pub reaction: Reaction,
     maze: Maze,
     solution: Solution,
+    /// For each signal of the instant, how many before it have its name and its instance.
+    namesakes: SecondaryMap<SignalId, u32>,
 }
 
 impl<'a> Explanation<'a> {
@@ -40,7 +43,14 @@ impl<'a> Explanation<'a> {
         let state = interpreter.state.clone();
         let reaction = interpreter.react(given);
         let maze = translate::translate(&interpreter.program, &state, &reaction)?;
-        Ok(Self { program: &interpreter.program, sources, strings, reaction, solution: maze.solve(), maze })
+        let program = &interpreter.program;
+        let (mut namesakes, mut holders) = (SecondaryMap::new(), HashMap::<_, u32>::default());
+        for id in BTreeSet::from_iter(reaction.signals.live.iter().map(|&id| reaction.signals.all[id].signal)) {
+            let signal = &program.symbols.signals[id];
+            let count = holders.entry((program.origins[signal.origin].instance, &signal.name)).or_default();
+            namesakes[id] = std::mem::replace(count, *count + 1);
+        }
+        Ok(Self { program, sources, strings, reaction, solution: maze.solve(), maze, namesakes })
     }
 
     /// The incarnations whose scope the instant goes through, or may, each with its room.
@@ -48,6 +58,11 @@ impl<'a> Explanation<'a> {
         let live = self.reaction.signals.live.iter().map(|&id| &self.reaction.signals.all[id]);
         live.filter(|it| self.program.symbols.signals[it.signal].role != SignalRole::Tick)
             .map(|it| (it, self.maze.signals[&(it.signal, it.pass)]))
+    }
+
+    fn is_input(&self, signal: SignalId) -> bool {
+        let role = self.program.symbols.signals[signal].role;
+        matches!(role, SignalRole::Port(port) if self.program.interface.ports[port].direction.is_input())
     }
 
     /// What the interpreter found for each incarnation, beside what the game did.

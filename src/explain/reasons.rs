@@ -5,7 +5,7 @@ use std::fmt::Write;
 
 use super::Explanation;
 use super::maze::{Corridor, Outcome, Role, RoomId};
-use crate::kernel::{SignalId, SignalRole};
+use crate::kernel::SignalId;
 use crate::model::OriginId;
 use crate::support::HashSet;
 use crate::support::names::printable;
@@ -70,18 +70,18 @@ impl Explanation<'_> {
             (Outcome::Drawn, _) => "no emit of it must run, and one still can".into(),
         };
         let _ = writeln!(text, "{subject} is {}: {summary}.", outcome.status());
-        let mut all_causes = Vec::new();
+        let (mut all_causes, mut lines) = (Vec::new(), Vec::new());
         for (emit, statement) in emits.iter().filter_map(|emit| Some((*emit, emit.statement?))).take(MOST_CLAUSES) {
             let (clauses, causes) = self.causes(emit);
-            let _ = match outcome {
-                _ if clauses.is_empty() => {
-                    writeln!(text, "  {} is reached with no test on the way.", self.quote(statement))
-                }
-                Outcome::Winning => writeln!(text, "  {} is reached, because {clauses}.", self.quote(statement)),
-                _ => writeln!(text, "  {} is behind a test: {clauses}.", self.quote(statement)),
-            };
+            lines.push(match outcome {
+                _ if clauses.is_empty() => format!("  {} is reached with no test on the way.\n", self.quote(statement)),
+                Outcome::Winning => format!("  {} is reached, because {clauses}.\n", self.quote(statement)),
+                _ => format!("  {} is behind a test: {clauses}.\n", self.quote(statement)),
+            });
             all_causes.extend(causes);
         }
+        lines.dedup();
+        text.extend(lines);
         let value = self.maze.rooms.iter().find(|(_, it)| it.role == Role::Value(room)).map(|(id, _)| id);
         all_causes.extend(
             value.filter(|&value| outcome == Outcome::Winning && self.solution.outcome(value) == Outcome::Drawn),
@@ -93,9 +93,9 @@ impl Explanation<'_> {
         let emits = self.program.tree.preorder(self.program.root).filter(|(_, node)| node.stmt.emits(signal));
         let mut places: Vec<String> = emits.map(|(_, node)| self.place(node.origin)).collect();
         places.dedup();
-        let is_input = matches!(self.program.symbols.signals[signal].role, SignalRole::Port(port) if self.program.interface.ports[port].direction.is_input());
+
         match &places[..places.len().min(MOST_CLAUSES)] {
-            [] if is_input => "it is not among the inputs of this instant".into(),
+            [] if self.is_input(signal) => "it is not among the inputs of this instant".into(),
             [] => "nothing emits it".into(),
             places if is_new => {
                 format!("nothing can emit it, since its scope pauses before it gets to {}", places.join(" or "))
@@ -128,6 +128,7 @@ impl Explanation<'_> {
         });
         let left_out = tests.drain(..tests.len().saturating_sub(MOST_CLAUSES)).count();
         let mut clauses: Vec<String> = tests.iter().map(|&(statement, room)| self.clause(statement, room)).collect();
+        clauses.dedup();
         clauses.extend((left_out > 0).then(|| format!("{left_out} earlier tests")));
         let has_paragraph = |room: &RoomId| matches!(self.maze.rooms[*room].role, Role::Signal { .. } | Role::Value(_));
         (clauses.join(", and "), tests.into_iter().map(|test| test.1).filter(has_paragraph).collect())

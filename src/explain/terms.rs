@@ -7,9 +7,14 @@ use crate::semantics::Incarnation;
 use crate::support::{SecondaryMap, deep};
 
 impl Explanation<'_> {
-    fn signal_name(&self, signal: SignalId) -> String {
-        let signal = &self.program.symbols.signals[signal];
-        self.program.origins.qualified(self.program.origins[signal.origin].instance, &signal.name, ".")
+    /// A signal that has the name of an earlier one is told from it by a number, as in `S#2`.
+    fn signal_name(&self, id: SignalId) -> String {
+        let signal = &self.program.symbols.signals[id];
+        let name = self.program.origins.qualified(self.program.origins[signal.origin].instance, &signal.name, ".");
+        match self.namesakes[id] {
+            0 => name,
+            earlier => format!("{name}#{}", earlier + 1),
+        }
     }
 
     /// A new incarnation is marked with the line of the loop that made it, as in `S@4`.

@@ -188,7 +188,10 @@ impl Builder {
                 }
             }
             Cell::Not(a) => self.inverse(a),
-            Cell::Binary(op @ (Operator::And | Operator::Or), a, b) => self.fold_gate(op, a, b, width),
+            Cell::Binary(op @ (Operator::And | Operator::Or), a, b) if width == 1 => self.fold_gate(op, a, b, width),
+            Cell::Binary(op @ (Operator::And | Operator::Or), a, b) => {
+                self.fold_gate(op, a, b, width).or_else(|| self.fold_word(cell, width))
+            }
             Cell::Mux(select, then, otherwise) => self.fold_mux(select, then, otherwise),
             _ => self.fold_word(cell, width),
         }

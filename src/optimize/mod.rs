@@ -17,6 +17,8 @@ use crate::netlist::{Laws, Netlist, Register, Role, narrow};
 pub enum Optimization {
     /// `-O0`: one register for each pause, and binary counters.
     None,
+    /// Every pass, with a tenth of the budget. A simulation uses this, so that it starts at once.
+    Quick,
     /// `-O1`: every pass, with budgets that keep it near linear.
     #[default]
     Full,
@@ -29,17 +31,21 @@ const WIDEST_SPLIT_COUNTER: u32 = 4;
 const CELLS_FOR_A_SECOND_TRY: usize = 250;
 
 pub fn optimize(netlist: Netlist, optimization: Optimization) -> Netlist {
-    let effort = if optimization == Optimization::Thorough { 40 } else { 1 };
+    let percent = match optimization {
+        Optimization::Quick => 10,
+        Optimization::Thorough => 4000,
+        _ => 100,
+    };
     // The word registers go first: they leave their enables and clears loose, for the control logic to choose.
     let netlist = storage::expose_enables(netlist);
     let attempt = |netlist: Netlist, widest_split| {
-        let (netlist, luts) = control::simplify(counters::share_and_encode(netlist, widest_split), effort);
+        let (netlist, luts) = control::simplify(counters::share_and_encode(netlist, widest_split), percent);
         (luts + counters::pin_luts(&netlist), netlist)
     };
     // As a word a counter has looser pins; as single bits, more can be known of it. Either may win.
     let is_narrow_count =
         |register: &Register| register.role == Role::Count && (2..=WIDEST_SPLIT_COUNTER).contains(&register.width);
-    let tries_again = netlist.nodes.len() <= CELLS_FOR_A_SECOND_TRY * effort as usize
+    let tries_again = netlist.nodes.len() <= CELLS_FOR_A_SECOND_TRY * (percent as usize / 100).max(1)
         && netlist.registers.values().any(is_narrow_count);
     let split = tries_again.then(|| attempt(netlist.clone(), WIDEST_SPLIT_COUNTER));
     let whole = attempt(netlist, 1);

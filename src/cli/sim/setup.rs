@@ -45,8 +45,7 @@ impl<Wanted: Fn(ProbeKind) -> bool> Setup<Wanted> {
             Ok(_) => EngineName::Jit,
         });
         if let EngineName::Netlist | EngineName::Jit = name {
-            let (netlist, frame) =
-                self.netlist(project, self.engine.is_some() || self.instants >= INSTANTS_THAT_PAY_FOR_OPTIMIZING)?;
+            let (netlist, frame) = self.netlist(project, self.instants >= INSTANTS_THAT_PAY_FOR_OPTIMIZING)?;
             let native = (name == EngineName::Jit).then(|| sim::jit(&netlist, &frame.layout)).flatten();
             if native.is_none() && self.engine == Some(EngineName::Jit) {
                 project.console.remark("there is no native back end here, so the `netlist` engine serves");
@@ -76,7 +75,13 @@ impl<Wanted: Fn(ProbeKind) -> bool> Setup<Wanted> {
     fn netlist(&self, project: &Project, is_worth_optimizing: bool) -> Outcome<(Netlist, Frame)> {
         project.require_hardware()?;
         let mut probes = project.program().map(|program| Probes::of(program, &self.probes)).unwrap_or_default();
-        let optimization = if is_worth_optimizing { self.level.optimization() } else { Optimization::None };
+        let optimization = match self.level.optimization() {
+            // An engine that is asked for by name runs the very netlist that `build` writes.
+            level if self.engine.is_some() => level,
+            _ if !is_worth_optimizing => Optimization::None,
+            Optimization::Full => Optimization::Quick,
+            level => level,
+        };
         let mut netlist = project.netlist(&probes, false, optimization)?;
         if matches!(project.loaded, Loaded::Netlist(_)) && (self.probes)(ProbeKind::Signal) {
             probes.list = netlist.probe_itself();

@@ -99,7 +99,7 @@ impl Explanation<'_> {
             (Role::Challenge, None) => "blocked?".into(),
             (Role::Choice, _) => "any way?".into(),
             (Role::Dungeon, None) => "dungeon".into(),
-            (Role::Signal { is_given: true, .. }, _) => "input".into(),
+            (Role::Signal { signal, .. }, _) if self.is_input(signal) => "input".into(),
             _ => String::new(),
         };
         let is_named = !matches!(role, Role::Challenge | Role::Choice | Role::Dungeon);

@@ -19,7 +19,7 @@ fn escaped(text: &str) -> String {
 }
 
 fn width(room: &DrawnRoom) -> f64 {
-    (9.0 * room.name.chars().count() as f64 + 44.0).max(6.0 * room.caption.len() as f64 + 14.0)
+    (9.5 * room.name.chars().count() as f64 + 46.0).max(6.0 * room.caption.len() as f64 + 14.0)
 }
 
 fn stroke(is_secret: bool, is_winning: bool) -> String {

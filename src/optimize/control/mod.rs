@@ -23,21 +23,21 @@ use crate::netlist::{Builder, Laws, Netlist};
 use crate::prove::Budget;
 use crate::support::HashMap;
 
-/// The steps that a design may take at an effort of 1: a fixed allowance, and more for each gate.
+/// The steps that a design may take at `-O1`: a fixed allowance, and more for each gate.
 const BASE_STEPS: u64 = 130_000;
 const STEPS_PER_GATE: u64 = 200;
 /// Past this many gates the allowance for each shrinks, so that a huge design still builds in good time.
 const GATES_AT_FULL_RATE: u64 = 100_000;
 
-/// Gives the netlist, and the LUTs that its one-bit logic is expected to take.
-pub fn simplify(netlist: Netlist, effort: u64) -> (Netlist, usize) {
+/// Gives the netlist, and the LUTs that its one-bit logic is expected to take. The budget is `percent` of the usual.
+pub fn simplify(netlist: Netlist, percent: u64) -> (Netlist, usize) {
     let partition = Partition::new(&netlist);
     let steps_per_gate = STEPS_PER_GATE * GATES_AT_FULL_RATE / GATES_AT_FULL_RATE.max(netlist.nodes.len() as u64);
     let (mut builder, mut renamed, mut luts) = (Builder::new(netlist.clone(), Laws::Mapped), HashMap::default(), 0);
     for index in 0..partition.len() {
         let mut region = partition.region(&netlist, index);
         let budget = &mut Budget::silent(
-            effort * (BASE_STEPS / partition.len() as u64 + steps_per_gate * region.aig.gates.len() as u64),
+            percent * (BASE_STEPS / partition.len() as u64 + steps_per_gate * region.aig.gates.len() as u64) / 100,
         );
         let mut patterns = invariants::explore(&region);
         budget.share(budget.left() / 3, |budget| invariants::mine(&mut region, &netlist.structure, &patterns, budget));
