@@ -15,7 +15,35 @@ use crate::support::Name;
 /// Rust's keywords, and the words that rust-hdl's macros and prelude give a meaning of their own.
 const TAKEN: &str = "_ Self abstract as async await become box crate dyn false fn gen impl in loop macro match mod move mut \
     override priv pub self trait true try typeof unsafe unsized where yield next val d q clock \
+    ast block probe bool str usize wone wreal \
     Signal In Out InOut Local Bit Bits Clock DFF Logic LogicBlock Block Default Probe Verilog String Vec Box Option Result";
+
+/// Keeps formatters and linters off an item. An inner attribute would not let the file be used with `include!`.
+const LEAVE_ALONE: &str =
+    "#[rustfmt::skip]\n#[allow(missing_docs, non_snake_case, non_camel_case_types, clippy::all, clippy::pedantic)]";
+
+/// rust-hdl's macros work on printed Rust, and keep the line breaks that a long name brings.
+const LONGEST_REGISTER_NAME: usize = 40;
+
+/// rust-hdl's macros delete `self.` wherever it stands, even at the end of a longer name.
+fn is_unusable(name: &str) -> bool {
+    name.ends_with("self") || TAKEN.split_whitespace().any(|word| word == name)
+}
+
+/// Statements that drive an output, lowest bit first.
+///
+/// A word is set bit by bit under `if`. With a cast and a shift, rust-hdl's Verilog would widen a bit before
+/// inverting it, and so differ from its own simulator.
+fn drive(name: &str, bits: &[Lit], read: impl Fn(Lit) -> String) -> Vec<String> {
+    if let [only] = bits {
+        return vec![format!("self.{name}.next = {};", read(*only))];
+    }
+    let weighted = || bits.iter().enumerate().map(|(place, &bit)| (1_u64 << place, bit));
+    let ones: u64 = weighted().filter(|&(_, bit)| bit == Lit::TRUE).map(|(weight, _)| weight).sum();
+    let set = |(weight, bit)| format!("if {} {{ self.{name}.next = self.{name}.val() | {weight:#x}_u64; }}", read(bit));
+    let varying = weighted().filter(|&(_, bit)| bit != Lit::TRUE && bit != Lit::FALSE);
+    [format!("self.{name}.next = {ones:#x}_u64.into();")].into_iter().chain(varying.map(set)).collect()
+}
 
 pub fn rust_hdl(netlist: &Netlist, options: &VerilogOptions) -> String {
     let options = VerilogOptions { module_name: options.module_name.clone(), ..VerilogOptions::default() };
@@ -23,9 +51,7 @@ pub fn rust_hdl(netlist: &Netlist, options: &VerilogOptions) -> String {
     bits.store_inverted();
     let mut taken = ports.taken.clone();
     TAKEN.split_whitespace().chain(keywords::awkward()).for_each(|word| taken.reserve(word));
-    let mut rename = |name: &Name| {
-        if TAKEN.split_whitespace().any(|word| word == name) { claim(&mut taken, name) } else { name.clone() }
-    };
+    let mut rename = |name: &Name| if is_unusable(name) { claim(&mut taken, name) } else { name.clone() };
     let module = rename(&ports.module);
     let mut sized = |pins: &[(Pin, Name)]| -> Vec<(Name, u32)> {
         pins.iter().map(|(pin, name)| (rename(name), pin.width(&netlist.interface))).collect()
@@ -34,12 +60,14 @@ pub fn rust_hdl(netlist: &Netlist, options: &VerilogOptions) -> String {
     let latches: Vec<Name> = bits
         .latches
         .iter()
-        .map(|(name, ..)| taken.fresh(&format!("reg_{}", name.replace(['[', '$'], "_").replace(']', ""))))
+        .map(|(name, ..)| name.replace(['[', '$'], "_").replace(']', ""))
+        .map(|name| taken.fresh(&format!("{name:.LONGEST_REGISTER_NAME$}_reg")))
         .collect();
     let gates: Vec<Name> = (0..bits.gates.len()).map(|index| taken.fresh(&format!("gate_{index}"))).collect();
 
     let mut text = format!(
-        "// {} Do not edit.\n\nuse rust_hdl::prelude::*;\n\n#[allow(non_snake_case, non_camel_case_types)]\n\
+        "// {} Do not edit.\n\nuse rust_hdl::prelude::*;\n\n\
+         /// A cycle of `clk` is an instant, and `rst` is synchronous. Signed values are in two's complement.\n{LEAVE_ALONE}\n\
          #[derive(LogicBlock, Default)]\npub struct {module} {{\n    pub clk: Signal<In, Clock>,\n    pub rst: Signal<In, Bit>,\n",
         banner(netlist)
     );
@@ -49,7 +77,8 @@ pub fn rust_hdl(netlist: &Netlist, options: &VerilogOptions) -> String {
     }
     text.extend(latches.iter().map(|name| format!("    {name}: DFF<Bit>,\n")));
     text.extend(gates.iter().map(|name| format!("    {name}: Signal<Local, Bit>,\n")));
-    let _ = write!(text, "}}\n\nimpl Logic for {module} {{\n    #[hdl_gen]\n    fn update(&mut self) {{\n");
+    let _ =
+        write!(text, "}}\n\n{LEAVE_ALONE}\nimpl Logic for {module} {{\n    #[hdl_gen]\n    fn update(&mut self) {{\n");
 
     let input_bits = inputs.iter().flat_map(|(name, width)| {
         (0..*width).map(move |place| {
@@ -67,25 +96,17 @@ pub fn rust_hdl(netlist: &Netlist, options: &VerilogOptions) -> String {
             format!("{}{}", if lit.is_inverted() { "!" } else { "" }, sources[lit.gate()])
         }
     };
-    let mut line = |statement: String| text.extend(["        ", &statement, ";\n"]);
-    gates
-        .iter()
-        .zip(&bits.gates)
-        .for_each(|(name, &(a, b))| line(format!("self.{name}.next = {} & {}", read(a), read(b))));
+    let mut statements: Vec<String> = (gates.iter().zip(&bits.gates))
+        .map(|(name, &(a, b))| format!("self.{name}.next = {} & {};", read(a), read(b)))
+        .collect();
     for (name, &(_, _, next)) in latches.iter().zip(&bits.latches) {
-        line(format!("self.{name}.clock.next = self.clk.val()"));
-        line(format!("self.{name}.d.next = !self.rst.val() & {}", read(next)));
+        statements.push(format!("self.{name}.clock.next = self.clk.val();"));
+        statements.push(format!("self.{name}.d.next = !self.rst.val() & {};", read(next)));
     }
-    let mut output_bits = bits.outputs.iter().map(|&(_, lit)| read(lit));
+    let mut output_bits = bits.outputs.iter().map(|&(_, lit)| lit);
     for (name, width) in &outputs {
-        let own: Vec<String> = output_bits.by_ref().take(*width as usize).collect();
-        if let [only] = &own[..] {
-            line(format!("self.{name}.next = {only}"));
-            continue;
-        }
-        let placed =
-            own.iter().enumerate().map(|(place, bit)| format!("(bit_cast::<{width}, 1>(({bit}).into()) << {place})"));
-        line(format!("self.{name}.next = {}", placed.collect::<Vec<_>>().join("\n            | ")));
+        statements.extend(drive(name, &output_bits.by_ref().take(*width as usize).collect::<Vec<_>>(), read));
     }
+    text.extend(statements.iter().map(|statement| format!("        {statement}\n")));
     text + "    }\n}\n"
 }
