@@ -21,6 +21,9 @@ const RESERVED: &str = "\
     timeunit type typedef union unique unique0 until until_with untyped var virtual void wait_order weak wildcard with \
     within";
 
+/// The built-in classes of SystemVerilog. Verilator reads them as types even when they are escaped.
+const BUILT_IN_CLASSES: &str = "mailbox process semaphore";
+
 /// No standard reserves these, but Icarus or Verilator does. As escaped identifiers they keep their names.
 const TAKEN_BY_TOOLS: &str = "bool wone wreal";
 
@@ -36,7 +39,7 @@ const CPP: &str = "\
     xor_eq";
 
 pub fn reserved() -> impl Iterator<Item = &'static str> {
-    RESERVED.split(' ')
+    RESERVED.split(' ').chain(BUILT_IN_CLASSES.split(' '))
 }
 
 /// Every word that a name of our own choosing stays clear of.
