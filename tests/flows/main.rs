@@ -1,0 +1,19 @@
+//! The paths from a program to a result, each taken as a user would: through the binary, and into the real outside
+//! tools. A test that needs such a tool is ignored by plain `cargo test`; `make test` runs them all.
+
+#[path = "../common/mod.rs"]
+mod common;
+mod support;
+
+mod command_line;
+mod cosimulation;
+mod examples;
+mod formats;
+mod host_data;
+mod options;
+mod proofs;
+mod reports;
+mod reserved_words;
+mod rust_hdl_module;
+mod simulation;
+mod waveforms;
