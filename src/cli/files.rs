@@ -57,7 +57,9 @@ pub struct Outputs {
 
 impl Outputs {
     pub fn beside<'a>(inputs: impl IntoIterator<Item = &'a PathBuf>) -> Self {
-        Self { in_use: inputs.into_iter().filter_map(|path| fs::canonicalize(path).ok()).collect() }
+        // A scenario may also come from a file through `<`.
+        let inputs = inputs.into_iter().map(PathBuf::as_path).chain([Path::new("/dev/stdin")]);
+        Self { in_use: inputs.filter_map(|path| fs::canonicalize(path).ok()).collect() }
     }
 
     pub fn create(&mut self, path: &Path) -> Outcome<Output> {

@@ -91,7 +91,7 @@ impl Files {
             folder.read_dir().into_iter().flatten().flatten().map(move |entry| path.with_file_name(entry.file_name()))
         };
         let is_source = |path: &PathBuf| {
-            path.extension().is_some_and(|it| it == "strl")
+            path.extension().is_some_and(|it| it.eq_ignore_ascii_case("strl"))
                 && path.metadata().is_ok_and(|it| it.is_file() && it.len() <= LARGEST_FILE)
         };
         let mut candidates: Vec<PathBuf> =

@@ -2,7 +2,7 @@
 //! scripts or arguments.
 
 use std::fs::File;
-use std::process::{Command, Stdio};
+use std::process::{Command, ExitStatus, Stdio};
 use std::time::Duration;
 
 use tempfile::TempDir;
@@ -47,6 +47,7 @@ pub struct Workshop {
 
 pub struct Finished {
     tool: Tool,
+    status: ExitStatus,
     pub succeeded: bool,
     /// Standard output and standard error together.
     pub said: String,
@@ -56,7 +57,7 @@ impl Finished {
     pub fn failure(&self) -> Failure {
         let lines: Vec<&str> = self.said.lines().collect();
         let said = if lines.is_empty() {
-            "it said nothing".into()
+            format!("it said nothing, and ended with {}", self.status)
         } else {
             lines[lines.len().saturating_sub(10)..].join("\n")
         };
@@ -120,6 +121,6 @@ impl Workshop {
             let problem = Problem::error(Code::Tool, format!("`{}` was stopped after {seconds} s", tool.command));
             return Err(problem.help("give it longer with `--tool-timeout`").into());
         };
-        Ok(Some(Finished { tool, succeeded: status.success(), said: self.read("log")? }))
+        Ok(Some(Finished { tool, status, succeeded: status.success(), said: self.read("log")? }))
     }
 }

@@ -116,10 +116,14 @@ impl<'a> Linker<'a> {
                 let message = format!("the {} `{}` is defined in terms of itself", kind.noun(), name.name);
                 return self.fail(Problem::error(Code::Type, message).at(name.span));
             }
+            None if self.problems.is_full() => return None,
             None => {
-                let builtin = ["integer", "boolean", "float", "double", "string"].into_iter();
-                let candidates = self.data.names(kind).chain(builtin.filter(|_| kind == DataKind::Type));
-                return self.fail(undeclared(kind.noun(), name, candidates));
+                let builtin = ["integer", "boolean", "float", "double", "string"];
+                let builtin = if kind == DataKind::Type { &builtin[..] } else { &[] };
+                let mut problem = undeclared(kind.noun(), name, self.data.names(kind).chain(builtin.iter().copied()));
+                let in_full = builtin.iter().find(|ty| problem.help.is_empty() && ty.starts_with(name.name.as_str()));
+                problem.help.extend(in_full.map(|ty| format!("write it in full: `{ty}`")));
+                return self.fail(problem);
             }
         };
         self.data.globals.insert(key.clone(), Global::Linking);

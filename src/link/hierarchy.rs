@@ -58,13 +58,22 @@ pub fn resolve<'a>(
         return None;
     }
     let top = choose_top(&runs, request.top).map_err(|problem| problems.push(*problem)).ok()?;
-    let mut sizes = vec![0u64; runs.node_count()];
-    for &node in order.iter().rev() {
-        let add = |size: u64, callee: NodeIndex| size.saturating_add(sizes[callee.index()]);
-        sizes[node.index()] = runs.neighbors(node).fold(runs[node].size, add);
-    }
-    if sizes[top.index()] > limits::EXPANDED_SIZE {
+    let expanded = |own: fn(&Module) -> u64| {
+        let mut totals = vec![0u64; runs.node_count()];
+        for &node in order.iter().rev() {
+            let add = |total: u64, callee: NodeIndex| total.saturating_add(totals[callee.index()]);
+            totals[node.index()] = runs.neighbors(node).fold(own(runs[node]), add);
+        }
+        totals[top.index()]
+    };
+    if expanded(|module| module.size) > limits::EXPANDED_SIZE {
         problems.push(too_large(runs[top].name.span));
+        return None;
+    }
+    if expanded(|module| (1 + module.signals.len() + module.data.len()) as u64) > limits::BINDINGS {
+        let message = format!("the program expands to more than {} instances and declarations", limits::BINDINGS);
+        let note = "every `run` makes an instance, which has all the declarations of its module";
+        problems.push(Problem::error(Code::Limit, message).at(runs[top].name.span).note(note));
         return None;
     }
     let mut used: Vec<&Module> = Dfs::new(&runs, top).iter(&runs).map(|node| runs[node]).collect();

@@ -22,6 +22,7 @@ use crate::model::{Origin, OriginId, Origins};
 use crate::source::{Code, Problem, Problems, Sources, Span};
 use crate::support::{HashMap, Name, SecondaryMap, limits};
 use crate::syntax::ast::{self, Ast, Ident};
+use crate::syntax::lower_case_help;
 
 /// The choices that the command line makes for linking.
 pub struct Request<'a> {
@@ -50,6 +51,7 @@ pub fn link(ast: &Ast, sources: &Sources, request: &Request, problems: &mut Prob
         unset_variables: HashMap::default(),
         signal_uses: SecondaryMap::new(),
         size: 0,
+        is_too_large: false,
         has_unknown_type: false,
     };
     let (interface, root) = linker.top(hierarchy.top);
@@ -77,6 +79,8 @@ struct Linker<'a> {
     signal_uses: SecondaryMap<SignalId, signals::Uses>,
     /// Nodes so far, counting each call as the body that it stands for.
     size: u64,
+    /// Stays set, unlike `size`, which starts again in each routine.
+    is_too_large: bool,
     /// After a type that is not declared, mismatches would only repeat that error.
     has_unknown_type: bool,
 }
@@ -106,12 +110,11 @@ impl Linker<'_> {
 
     /// Counts `nodes` more toward the limit on the expanded program; `None` once it is passed.
     fn grow(&mut self, nodes: u64, span: Span) -> Option<()> {
-        let was_within = self.size <= limits::EXPANDED_SIZE;
         self.size = self.size.saturating_add(nodes);
-        if was_within && self.size > limits::EXPANDED_SIZE {
+        if self.size > limits::EXPANDED_SIZE && !std::mem::replace(&mut self.is_too_large, true) {
             self.report(too_large(span));
         }
-        (self.size <= limits::EXPANDED_SIZE).then_some(())
+        (!self.is_too_large).then_some(())
     }
 }
 
@@ -122,7 +125,11 @@ fn too_large(span: Span) -> Problem {
 
 fn undeclared<'a>(noun: &str, name: &Ident, candidates: impl IntoIterator<Item = &'a str>) -> Problem {
     let problem = Problem::error(Code::Undeclared, format!("there is no {noun} named `{}` here", name.name));
-    problem.at(name.span).suggest(&name.name, candidates)
+    let mut problem = problem.at(name.span).suggest(&name.name, candidates);
+    if problem.help.is_empty() {
+        problem.help.extend(lower_case_help(&name.name));
+    }
+    problem
 }
 
 fn redeclared(noun: &str, name: &Ident, first: Span) -> Problem {

@@ -12,8 +12,12 @@ type Delay = ast::Case<ast::Delay>;
 impl<'a> Linker<'a> {
     pub(super) fn statement(&mut self, id: ast::StmtId) -> StmtId {
         let ast::Spanned { node, span } = &self.ast.stmts[id];
-        let linked =
-            self.grow(1, *span).filter(|()| !self.problems.is_full()).and_then(|()| deep(|| self.link(node, *span)));
+        // A `run` counts as the body that replaces it.
+        let is_run = matches!(node, ast::Stmt::Run(_));
+        let linked = self
+            .grow(u64::from(!is_run), *span)
+            .filter(|()| !self.problems.is_full())
+            .and_then(|()| deep(|| self.link(node, *span)));
         linked.unwrap_or_else(|| self.tree.nothing(OriginId::default()))
     }
 

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use crate::model::{Interface, Port, PortId, Strings, Word};
-use crate::source::{Code, Diagnostic, Lines, Problem, Sources, Span};
+use crate::source::{COLOUR_CODE_HELP, Code, Diagnostic, Lines, Problem, Sources, Span, colour_code_length};
 use crate::support::{HashMap, Name, SecondaryMap, limits};
 
 pub enum Item {
@@ -64,6 +64,15 @@ fn is_name_character(c: char) -> bool {
     c.is_alphanumeric() || c == '_'
 }
 
+/// Whether a line looks like a row of numbers, or like the heading above one: words that no `;` ends.
+fn is_table_line(line: &str) -> bool {
+    let (line, is_separator) = (line.trim(), |c: char| c.is_whitespace() || ",;|".contains(c));
+    let is_heading = line.contains(is_separator)
+        && !line.ends_with(';')
+        && line.chars().all(|c| is_name_character(c) || is_separator(c) || c == '"');
+    is_heading || line.starts_with(|c: char| c.is_ascii_digit() || c == '|')
+}
+
 impl<R: BufRead> Scenario<R> {
     pub fn new(file: &str, reader: R, interface: Arc<Interface>, reads_expectations: bool) -> Self {
         Self {
@@ -108,10 +117,10 @@ impl<R: BufRead> Scenario<R> {
     }
 
     fn diagnose(&self, length: usize, mut problem: Problem) -> Box<Diagnostic> {
-        let is_row = self.line.trim_start().starts_with(|c: char| c.is_ascii_digit() || c == '|');
-        if problem.is_error && (is_row || !self.line.contains([';', '%']) && self.line.contains([',', '\t', '|'])) {
-            problem =
-                problem.help("a scenario is not a table of columns: name the inputs that are present, as in `A N(3);`");
+        if problem.is_error && is_table_line(&self.line) {
+            problem = problem.help(
+                "a scenario is not a table of columns: name the inputs that are present, and end each instant with `;`, as in `A N(3);`",
+            );
         }
         self.place(length).diagnose(problem)
     }
@@ -174,10 +183,15 @@ impl<R: BufRead> Scenario<R> {
                     None => {}
                     item => return Ok(item),
                 },
-                Some('.') if self.inputs.is_empty() => (self.has_ended, self.at) = (true, None),
+                Some('.') if self.inputs.is_empty() && self.at_lone_dot() => (self.has_ended, self.at) = (true, None),
                 Some(_) => self.input(strings)?,
             }
         }
+    }
+
+    /// Only a dot by itself ends the run: `...` or `.A` must not drop the rest of a scenario in silence.
+    fn at_lone_dot(&self) -> bool {
+        self.rest()[1..].chars().next().is_none_or(|next| next.is_whitespace() || "%;".contains(next))
     }
 
     fn read_line(&mut self) -> Read<bool> {
@@ -278,7 +292,13 @@ impl<R: BufRead> Scenario<R> {
         let length = self.skip(is_name_character);
         let name = self.last(length);
         if length == 0 || name.starts_with(|c: char| c.is_ascii_digit()) {
-            return self.fail(length, format!("expected the name of an {noun}"));
+            let mut problem = Problem::error(Code::Scenario, format!("expected the name of an {noun}"));
+            if ["//", "/*", "#"].iter().any(|sign| self.rest().starts_with(sign)) {
+                problem = problem.help("a comment starts with `%`");
+            } else if colour_code_length(self.rest()).is_some() {
+                problem = problem.help(COLOUR_CODE_HELP);
+            }
+            return Err(self.diagnose(length, problem));
         }
         let fits = |port: &Port| if is_input { port.direction.is_input() } else { port.direction.is_output() };
         let port = match self.ports.get(name).copied().filter(|&port| fits(&self.interface.ports[port])) {
@@ -294,7 +314,12 @@ impl<R: BufRead> Scenario<R> {
             Some(Ok(word)) => Ok(Some((port, Some(word)))),
             Some(Err(wanted)) => self.fail(length, format!("the value of `{}` must be {wanted}", declared.name)),
             None if text.trim() == "1" => Ok(Some((port, None))),
-            None => self.fail(length, format!("`{}` is pure, and takes no value", declared.name)),
+            None => {
+                let problem =
+                    Problem::error(Code::Scenario, format!("`{}` is pure, and takes no value", declared.name));
+                Err(self
+                    .diagnose(length, problem.help("name it when it is present, and leave it out when it is absent")))
+            }
         }
     }
 

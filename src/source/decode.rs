@@ -98,6 +98,15 @@ impl<R: BufRead> Lines<R> {
     }
 }
 
+pub const COLOUR_CODE_HELP: &str = "the text was captured from a terminal: save it again without colours";
+
+/// The length of the terminal colour code that `text` starts with, if it starts with one.
+pub fn colour_code_length(text: &str) -> Option<usize> {
+    let parameters = text.strip_prefix("\x1B[")?;
+    let after = parameters.trim_start_matches(|c: char| c.is_ascii_digit() || c == ';').strip_prefix('m')?;
+    Some(text.len() - after.len())
+}
+
 fn sniff(start: &[u8]) -> Encoding {
     match start {
         [0xFF, 0xFE, ..] | [1..=255, 0, ..] => Encoding::Utf16 { big_endian: false },

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::fmt;
 
-use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
+use annotate_snippets::{AnnotationKind, Element, Group, Level, Origin, Renderer, Snippet};
 
 use super::{Place, Problem, Sources, Span};
 use crate::support::names::printable;
@@ -12,6 +12,8 @@ use crate::support::names::printable;
 const LINE_WIDTH: usize = 120;
 const MESSAGE_WIDTH: usize = 300;
 const MOST_LABELS: usize = 24;
+/// A line may be as long as a file. It is kept and shown in stretches of this many characters, with a margin.
+const STRETCH: usize = 200;
 
 /// Whether a [`Diagnostic`] stops the work.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -55,7 +57,7 @@ pub struct Diagnostic {
     pub notes: Vec<String>,
     /// Suggested fixes.
     pub help: Vec<String>,
-    /// The source line of each label.
+    /// The stretch of source line around each label.
     lines: Vec<String>,
 }
 
@@ -68,7 +70,7 @@ impl Diagnostic {
         Self {
             severity: if is_error { Severity::Error } else { Severity::Warning },
             code: code.name(),
-            message: shorten(&message),
+            message: shorten(&printable(&message)),
             labels,
             notes: shorten_all(notes),
             help: shorten_all(help),
@@ -83,24 +85,30 @@ impl Diagnostic {
             .elements(self.notes.iter().map(|note| Level::NOTE.message(note)))
             .elements(self.help.iter().map(|help| Level::HELP.message(help)));
         let renderer = if colored { Renderer::styled() } else { Renderer::plain() };
-        renderer.term_width(LINE_WIDTH).render(&[group])
+        // A snippet whose place is given apart still gets a heading, with nothing in it.
+        let is_empty_heading = |line: &str| line.trim_end_matches("\x1B[0m").ends_with("::: ") && !line.contains('|');
+        let rendered = renderer.term_width(LINE_WIDTH).render(&[group]);
+        rendered.split('\n').filter(|line| !is_empty_heading(line)).collect::<Vec<_>>().join("\n")
     }
 
     /// One snippet for each run of neighbouring lines that have labels, the main label's first.
-    fn snippets(&self) -> Vec<Snippet<'_, annotate_snippets::Annotation<'_>>> {
-        let mut by_line: BTreeMap<(&str, u32), Vec<usize>> = BTreeMap::new();
+    fn snippets(&self) -> Vec<Element<'_>> {
+        let mut by_line: BTreeMap<(&str, usize, u32), Vec<usize>> = BTreeMap::new();
         for (index, label) in self.labels.iter().enumerate() {
-            by_line.entry((&label.file, label.line)).or_default().push(index);
+            by_line.entry((&label.file, left_out(label.column), label.line)).or_default().push(index);
         }
         let by_line: Vec<_> = by_line.into_iter().collect();
-        let mut runs: Vec<_> = by_line.chunk_by(|(a, _), (b, _)| (a.0, a.1 + 1) == *b).collect();
+        let mut runs: Vec<_> = by_line.chunk_by(|(a, _), (b, _)| (a.0, a.1, a.2 + 1) == *b).collect();
         runs.sort_by_key(|run| run.iter().map(|(_, labels)| labels[0]).min());
-        let snippet = |run: &[((&str, u32), Vec<usize>)]| {
+        let mut elements = Vec::new();
+        for run in runs {
+            let (file, left_out, first_line) = run[0].0;
             let (mut text, mut annotations) = (String::new(), Vec::new());
             for (_, labels) in run {
                 let line = &self.lines[labels[0]];
                 let offset = |column: u32| {
-                    text.len() + line.char_indices().nth(column as usize - 1).map_or(line.len(), |(at, _)| at)
+                    let before = column as usize - 1 - left_out;
+                    text.len() + line.char_indices().nth(before).map_or(line.len(), |(at, _)| at)
                 };
                 for &index in labels {
                     let label = &self.labels[index];
@@ -112,11 +120,23 @@ impl Diagnostic {
                 text.push_str(line);
                 text.push('\n');
             }
-            let (file, line) = run[0].0;
-            Snippet::source(text).path(printable(file)).line_start(line as usize).annotations(annotations)
-        };
-        runs.into_iter().map(snippet).collect()
+            let snippet = Snippet::source(text).line_start(first_line as usize).annotations(annotations);
+            if left_out == 0 {
+                elements.push(snippet.path(printable(file)).into());
+                continue;
+            }
+            // The renderer would count the column from the start of the stretch.
+            let label = &self.labels[run.iter().map(|(_, labels)| labels[0]).min().unwrap_or_default()];
+            let origin = Origin::path(printable(file)).line(label.line as usize).char_column(label.column as usize);
+            elements.extend([origin.into(), snippet.into()]);
+        }
+        elements
     }
+}
+
+/// How many characters of a line come before the part that is kept for a label at `column`.
+fn left_out(column: u32) -> usize {
+    ((column as usize - 1) / STRETCH * STRETCH).saturating_sub(LINE_WIDTH)
 }
 
 fn locate(span: Span, message: &str, sources: &Sources) -> (Label, String) {
@@ -130,7 +150,8 @@ fn locate(span: Span, message: &str, sources: &Sources) -> (Label, String) {
     });
     let file = sources.files[file as usize].name.to_string();
     let label = Label { file, line, column, length: covered.count() as u32, message: shorten(message) };
-    (label, text.chars().map(|c| if c.is_control() && c != '\t' { '?' } else { c }).collect())
+    let stretch = text.chars().skip(left_out(column)).take(STRETCH + 3 * LINE_WIDTH);
+    (label, stretch.map(|c| if c.is_control() && c != '\t' { '?' } else { c }).collect())
 }
 
 fn shorten(text: &str) -> String {

@@ -4,7 +4,7 @@ mod decode;
 mod diagnostic;
 mod problem;
 
-pub use decode::Lines;
+pub use decode::{COLOUR_CODE_HELP, Lines, colour_code_length};
 pub use diagnostic::{Diagnostic, Diagnostics, Label, Severity};
 pub use problem::{Code, Problem, Problems};
 

@@ -4,6 +4,8 @@
 pub const NESTING: usize = 20_000;
 /// Statements and expression nodes once every `run` and function call is expanded.
 pub const EXPANDED_SIZE: u64 = 6_000_000;
+/// Instances of modules, and the signals and data that each declares. They cost time but leave no statement.
+pub const BINDINGS: u64 = 32_000_000;
 /// Kernel statements that rewriting may create.
 pub const REWRITTEN_SIZE: usize = 8_000_000;
 /// Cells in one netlist.

@@ -35,9 +35,11 @@ pub fn counted(count: impl TryInto<u64>, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
-/// Replaces what could end a comment or a line, or drive a terminal.
+/// Replaces what could end a comment or a line, drive a terminal, or turn the text around, which Rust forbids in a
+/// comment.
 pub fn printable(text: &str) -> String {
-    text.chars().map(|c| if c.is_control() || matches!(c, '\u{2028}' | '\u{2029}') { '?' } else { c }).collect()
+    let is_unsafe = |c: char| c.is_control() || matches!(c, '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}');
+    text.chars().map(|c| if is_unsafe(c) { '?' } else { c }).collect()
 }
 
 /// `text` as a quoted string of Graphviz's language.

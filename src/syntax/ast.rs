@@ -36,7 +36,7 @@ pub struct Module {
     pub body: StmtId,
     /// The module named by each `run` in the body.
     pub runs: Vec<Ident>,
-    /// How many nodes each instance adds to the program.
+    /// How many nodes each instance adds to the program, apart from those of the modules that it runs.
     pub size: u64,
 }
 

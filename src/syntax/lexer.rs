@@ -2,7 +2,7 @@
 //! finds them all.
 
 use super::token::{Kind, SYMBOLS, Token};
-use crate::source::{Code, File, Problem, Problems, Span};
+use crate::source::{COLOUR_CODE_HELP, Code, File, Problem, Problems, Span, colour_code_length};
 use crate::support::limits;
 
 const BORROWED: &[(&str, Kind)] =
@@ -12,11 +12,13 @@ pub struct Lexer<'a> {
     file: &'a File,
     at: usize,
     previous: Kind,
+    /// Only in a relation is `#` part of the language.
+    in_relation: bool,
 }
 
 impl<'a> Lexer<'a> {
     pub fn new(file: &'a File) -> Self {
-        Self { file, at: 0, previous: Kind::EndOfFile }
+        Self { file, at: 0, previous: Kind::EndOfFile, in_relation: false }
     }
 
     pub fn next(&mut self, problems: &mut Problems) -> Token {
@@ -29,6 +31,7 @@ impl<'a> Lexer<'a> {
             }
             if let Some(kind) = self.token(problems) {
                 self.previous = kind;
+                self.in_relation = kind == Kind::Relation || self.in_relation && kind != Kind::Semicolon;
                 return Token { kind, span: self.span_from(start) };
             }
         }
@@ -135,8 +138,6 @@ impl<'a> Lexer<'a> {
 
     fn comment(&mut self, problems: &mut Problems) -> bool {
         let rest = self.rest();
-        let directive = ["#include", "#define", "#if", "#else", "#endif", "#undef", "#pragma"];
-        let starts_line = || self.file.text[..self.at].trim_end_matches([' ', '\t']).ends_with('\n') || self.at == 0;
         if rest.starts_with("%{") {
             let problem = self.reject(2, "this comment is never closed");
             if !self.skip_past("}%") {
@@ -150,17 +151,27 @@ impl<'a> Lexer<'a> {
         } else if rest.starts_with("//") && !self.renames_division() {
             problems.push(self.reject(2, "`//` does not start a comment in Esterel").help("write `%`"));
             self.skip_past("\n");
-        } else if let Some(word) = directive.iter().find(|word| rest.starts_with(**word))
-            && self.previous != Kind::Name
-            && starts_line()
-        {
-            let help = "name every source file on the command line; write `constant N = 3 : integer;` for `#define`";
-            problems.push(self.reject(word.len(), "tickwire does not run the C preprocessor").help(help));
+        } else if rest.starts_with('#') && !self.in_relation {
+            problems.push(self.hash_line());
             self.skip_past("\n");
         } else {
             return false;
         }
         true
+    }
+
+    fn hash_line(&mut self) -> Problem {
+        const DIRECTIVES: &[&str] =
+            &["include", "define", "undef", "if", "ifdef", "ifndef", "elif", "else", "endif", "pragma"];
+        let from_word = self.rest()[1..].trim_start_matches([' ', '\t']);
+        let after_word = from_word.trim_start_matches(is_word_character);
+        if !DIRECTIVES.contains(&&from_word[..from_word.len() - after_word.len()]) {
+            return self
+                .reject(1, "`#` belongs in a `relation`, and does not start a comment")
+                .help("write `%` for a comment");
+        }
+        let help = "name every source file on the command line; write `constant N = 3 : integer;` for `#define`";
+        self.reject(self.rest().len() - after_word.len(), "tickwire does not run the C preprocessor").help(help)
     }
 
     /// Whether the `//` ahead is the renaming `function / / F` written without blanks.
@@ -179,6 +190,16 @@ impl<'a> Lexer<'a> {
             self.skip_while(|c| !matches!(c, '“' | '”' | '’' | '\'' | '"' | '\n'));
             self.at += self.rest().chars().next().map_or(0, char::len_utf8);
             return Some(Kind::String);
+        }
+        if let Some(length) = colour_code_length(self.rest()) {
+            problems.push(self.reject(length, "this is a terminal's colour code").help(COLOUR_CODE_HELP));
+            return None;
+        }
+        if character.is_control() && self.file.text.contains('\0') {
+            let problem = self.reject(length, "this is not a text file: it holds zero bytes");
+            problems.push(problem.help("save the program as plain text, in UTF-8"));
+            self.at = self.file.text.len();
+            return None;
         }
         let problem = self.reject(length, format!("unexpected character `{}`", character.escape_debug()));
         let (help, meant) = match character {

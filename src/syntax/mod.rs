@@ -6,4 +6,4 @@ mod parser;
 mod token;
 
 pub use parser::{parse, parse_expression};
-pub use token::is_keyword;
+pub use token::{is_keyword, lower_case_help};

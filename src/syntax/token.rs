@@ -70,3 +70,9 @@ kinds! {
 pub fn is_keyword(word: &str) -> bool {
     Kind::keyword(word).is_some()
 }
+
+/// The advice for a word that would be a keyword but for its capitals.
+pub fn lower_case_help(word: &str) -> Option<String> {
+    let lower = word.to_lowercase();
+    (lower != word && is_keyword(&lower)).then(|| format!("keywords are written in lower case: `{lower}`"))
+}

@@ -10,6 +10,7 @@ impl Parser<'_> {
     pub(super) fn units(&mut self) {
         while self.peek() != Kind::EndOfFile {
             let start = self.at;
+            self.bare_ends.clear();
             let parsed = match self.peek() {
                 Kind::Module => self.module(),
                 _ if self.at_word("data") => self.data_unit(),
@@ -63,7 +64,7 @@ impl Parser<'_> {
             self.eat(Kind::Dot);
         }
         let runs = std::mem::take(&mut self.runs);
-        let size = self.size() - size_before + (signals.len() + data.len()) as u64;
+        let size = self.size() - size_before - runs.len() as u64;
         self.ast.modules.push(Module { name, signals, relations, data, body, runs, size });
         Ok(())
     }
@@ -90,7 +91,11 @@ impl Parser<'_> {
         match self.peek() {
             Kind::Semicolon => drop(self.bump()),
             Kind::Name => return Err(self.expected("`,` or `;`")),
-            next if Kind::keyword(next.spelling()).is_some() => self.missing_semicolon("declarations"),
+            next if Kind::keyword(next.spelling()).is_some() => self.missing_semicolon(if self.at_declaration() {
+                "declarations"
+            } else {
+                "the declarations and the body"
+            }),
             _ => return Err(self.expected("`;`")),
         }
         Ok(())

@@ -1,13 +1,14 @@
 //! Recursive descent over the tokens of one file at a time. This file holds the cursor and the error reporting.
 
 mod declarations;
+mod endings;
 mod expressions;
 mod statements;
 mod tests_and_delays;
 
 use super::ast::{Ast, ExprId, Ident};
 use super::lexer::Lexer;
-use super::token::{KEYWORDS, Kind, Token};
+use super::token::{KEYWORDS, Kind, Token, lower_case_help};
 use crate::source::{Code, File, Problem, Problems, Span};
 use crate::support::{deep, limits};
 
@@ -38,6 +39,8 @@ struct Parser<'a> {
     depth: usize,
     /// The statements that wait for their `end`, innermost last.
     open: Vec<Token>,
+    /// Each statement of this module that a lone `end` closed, with that `end`.
+    bare_ends: Vec<(Token, Span)>,
     runs: Vec<Ident>,
     ast: &'a mut Ast,
     problems: &'a mut Problems,
@@ -46,7 +49,8 @@ struct Parser<'a> {
 impl<'a> Parser<'a> {
     fn new(file: &'a File, ast: &'a mut Ast, problems: &'a mut Problems) -> Self {
         let (lexer, tokens, open, runs) = (Lexer::new(file), Vec::new(), Vec::new(), Vec::new());
-        let mut parser = Self { file, lexer, tokens, at: 0, depth: 0, open, runs, ast, problems };
+        let mut parser =
+            Self { file, lexer, tokens, at: 0, depth: 0, open, bare_ends: Vec::new(), runs, ast, problems };
         parser.look_ahead();
         parser
     }
@@ -155,11 +159,14 @@ impl<'a> Parser<'a> {
         let text = self.text(span);
         let found = if matches!(kind, Kind::EndOfFile | Kind::String) { describe(kind) } else { format!("`{text}`") };
         let problem = Problem::error(Code::Syntax, format!("expected {what}, found {found}")).at(span);
-        Box::new(match kind {
-            Kind::Name if Kind::keyword(&text.to_lowercase()).is_some() => {
-                problem.help(format!("keywords are written in lower case: `{}`", text.to_lowercase()))
-            }
-            Kind::Name if text.len() > 3 => problem.suggest(text, KEYWORDS.iter().copied()),
+        // In `present NOT A` the mistake passes for a name, and shows only at the next token.
+        let before = self.tokens[self.at.saturating_sub(1)].span;
+        let shouted = Some(self.text(before)).filter(|word| !word.contains(char::is_lowercase));
+        Box::new(match (kind, lower_case_help(text), shouted.and_then(lower_case_help)) {
+            (_, Some(help), _) => problem.help(help),
+            (_, _, Some(help)) => problem.label(before, "this is read as a name").help(help),
+            (Kind::Name, ..) if text.len() > 3 => problem.suggest(text, KEYWORDS.iter().copied()),
+            (Kind::Parallel, ..) => problem.help("`||` stands between statements; between conditions, write `or`"),
             _ => problem,
         })
     }

@@ -1,5 +1,6 @@
 //! Statements.
 
+use super::endings::closes_statement;
 use super::{Kind, Parsed, Parser, Token};
 use crate::source::{Code, Problem, Span};
 use crate::syntax::ast::{Actual, Call, Case, Delay, ExprId, Ident, Run, Spanned, Stmt, StmtId};
@@ -52,44 +53,6 @@ impl Parser<'_> {
             && !self.at_unit()
             || matches!(self.peek(), Exit | Run | Copymodule | Positive | Weak | Do)
             || closes_statement(self.peek()) && !matches!(self.peek(), Module | Procedure | Timeout)
-    }
-
-    /// Reads `end` and the optional words after it.
-    pub(super) fn end(&mut self, keyword: Token) -> Parsed<()> {
-        let word = keyword.kind.spelling();
-        let end = self.token().span;
-        if !self.eat(Kind::End) {
-            let problem = self.expected(&format!("`end {word}`"));
-            return Err(problem.label(keyword.span, format!("this `{word}` is still open")).into());
-        }
-        if self.peek() == Kind::Weak && self.ahead(1) == Kind::Abort {
-            self.bump();
-        }
-        let is_old_abort = keyword.kind == Kind::Timeout && matches!(self.peek(), Kind::Abort | Kind::Do);
-        if self.at_unit() || !closes_statement(self.peek()) && !is_old_abort {
-            return Ok(());
-        }
-        let closer = self.bump();
-        if closer.kind == keyword.kind || is_old_abort {
-            return Ok(());
-        }
-        let found = closer.kind.spelling();
-        let problem = match self.open.iter().any(|open| open.kind == closer.kind) {
-            true => Problem::error(Code::Syntax, format!("this `{word}` has no `end`"))
-                .label(keyword.span, "left open")
-                .label(end.to(closer.span), format!("expected `end {word}` before this")),
-            false => Problem::error(Code::Syntax, format!("expected `end {word}`, found `end {found}`"))
-                .at(end.to(closer.span))
-                .label(keyword.span, "to close this"),
-        };
-        Err(problem.into())
-    }
-
-    /// Reads the `end abort` or `end suspend` that may follow a bare delay, unless an outer statement needs it.
-    fn optional_end(&mut self, keyword: Token) -> Parsed<()> {
-        let word = self.ahead(if self.ahead(1) == Kind::Weak { 2 } else { 1 });
-        let is_needed = self.open.last().is_some_and(|open| open.kind == keyword.kind);
-        if self.peek() == Kind::End && word == keyword.kind && !is_needed { self.end(keyword) } else { Ok(()) }
     }
 
     fn statement(&mut self) -> Parsed<StmtId> {
@@ -265,7 +228,8 @@ impl Parser<'_> {
     fn case<G>(&mut self, keyword: Token, guard: fn(&mut Self) -> Parsed<G>, word: Kind) -> Parsed<Case<G>> {
         let first = self.token().span;
         let (guard, span) = (guard(self)?, self.since(first));
-        if keyword.kind != Kind::Await && keyword.kind != Kind::Abort && self.at_statement() && self.peek() != word {
+        let goes_on = self.at_statement() || self.peek() == Kind::Parallel && keyword.kind != Kind::Exec;
+        if keyword.kind != Kind::Await && keyword.kind != Kind::Abort && goes_on && self.peek() != word {
             return Err(self.expected(&super::describe(word)));
         }
         Ok(Case { guard, span, body: self.after(word, |parser| parser.block(keyword))? })
@@ -360,11 +324,4 @@ impl Parser<'_> {
             Ok((actual, parser.name()?))
         })
     }
-}
-
-/// Whether `kind` may follow `end`.
-fn closes_statement(kind: Kind) -> bool {
-    use Kind::*;
-    matches!(kind, Present | If | Loop | Every | Repeat | Await | Abort | Suspend | Trap | Signal | Var | Exec)
-        || matches!(kind, Module | Procedure | Timeout)
 }
