@@ -156,7 +156,7 @@ impl Circuit<'_> {
         match routine.body {
             Body::Function(body) => vec![self.expression(body, needed, &values)],
             Body::Procedure(body) => {
-                self.execute(body, needed, &mut values);
+                deep(|| self.execute(body, needed, &mut values));
                 routine.references.iter().map(|&parameter| self.read(parameter, &values)).collect()
             }
             Body::Undefined => {

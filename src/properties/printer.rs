@@ -152,7 +152,10 @@ impl Scope {
             Delay::Counted(count, test) => {
                 format!("{} {}", [2, 3, 1, 2, 4, 5, 7, 9][usize::from(count % 8)], self.test(test))
             }
-            Delay::Computed(count, test) if has_data => format!("({} mod 4) {}", self.expr(count), self.test(test)),
+            // With a sensor in it the count is no constant, and so may divide by zero.
+            Delay::Computed(count, test) if has_data => {
+                format!("(({} + ?Z) mod 4) {}", self.expr(count), self.test(test))
+            }
             Delay::Plain(test) | Delay::Computed(_, test) => self.test(test),
         }
     }

@@ -3,6 +3,17 @@
 use crate::kernel::{PauseId, Stmt, StmtId, Tree};
 use crate::support::{HashMap, deep, limits};
 
+/// How many statements duplication makes of a live statement, at the least. Counting them is much quicker.
+pub fn least_size(tree: &Tree, id: StmtId) -> usize {
+    let sizes = tree[id].stmt.children().into_iter().map(|child| deep(|| least_size(tree, child)));
+    let inner = sizes.fold(0, usize::saturating_add);
+    match tree[id].stmt {
+        Stmt::Loop(body) if tree[body].later_codes.terminates() && !tree[body].has_label => inner.saturating_mul(2),
+        Stmt::Pause(_) | Stmt::Abort(..) | Stmt::Signal(..) | Stmt::Emit(..) => inner.saturating_add(1),
+        _ => inner,
+    }
+}
+
 /// A copy of `root` with pauses of its own. Its jumps to those follow them.
 pub fn with_fresh_pauses(tree: &mut Tree, root: StmtId) -> StmtId {
     let own = |stmt: &Stmt| if let Stmt::Pause(pause) = stmt { Some(*pause) } else { None };

@@ -76,14 +76,16 @@ impl Rewriter<'_> {
         let symbols = &program.symbols;
         let mut rewriter =
             Rewriter { source, symbols, strategy, doubted, tree, exits, reentries, restarting, trusted_aborts };
-        let root = rewriter.copy(program.root, true, &Risk::default());
-        if rewriter.is_too_large() {
+        let is_hopeless = strategy == Some(Strategy::Duplicate)
+            && duplicate::least_size(source, program.root) > limits::REWRITTEN_SIZE;
+        let root = (!is_hopeless).then(|| rewriter.copy(program.root, true, &Risk::default()));
+        let Some(root) = root.filter(|_| !rewriter.is_too_large()) else {
             let message = format!("rewriting makes more than {} statements", limits::REWRITTEN_SIZE);
             let growth =
                 if strategy == Some(Strategy::Duplicate) { "doubles the program" } else { "copies what it holds" };
             let problem = Problem::error(Code::Limit, message).at(program.origins[OriginId::default()].span);
             return Err(problem.note(format!("each level of nested loops {growth}")));
-        }
+        };
         let Rewriter { tree, reentries, trusted_aborts, .. } = rewriter;
         let Program { interface, origins, symbols, .. } = program;
         let program =

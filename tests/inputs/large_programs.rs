@@ -89,6 +89,8 @@ programs! {
 
     long_chain_of_modules: "O", module_chain(LENGTH, "emit O", "@");
     long_chain_of_functions: "V(2)", function_chain(LENGTH, "@(x)") + &emitting(format!("F{LENGTH}(?N)"));
+    long_chain_of_procedures: "V(2)",
+        procedure_chain(LENGTH, "@") + &module(&format!("var x := ?N : integer in call P{LENGTH}(x)(); emit V(x) end"));
     long_sequence: "O", module(&"emit O; pause; ".repeat(LENGTH));
     long_parallel: "O", module(&["emit O; await B"; LENGTH].join(" || "));
     many_declarations: "O", module(&format!("input {}; emit O", names("I", "; input ")));

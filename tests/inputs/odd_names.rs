@@ -29,6 +29,7 @@ impl Oddly {
 }
 
 #[test]
+#[ignore = "needs Icarus Verilog: run `make test`"]
 fn verilog() {
     let odd = Oddly::named(PROGRAM);
     odd.0.write("m.eso", ";\n% Output: O\nA;\n");
@@ -39,6 +40,7 @@ fn verilog() {
 }
 
 #[test]
+#[ignore = "needs Icarus Verilog: run `make test`"]
 fn host_shells() {
     let odd = Oddly::named(&module("function F(integer) : integer;\nemit V(F(?N))"));
     odd.run("build -o .").succeeds();
@@ -77,6 +79,7 @@ fn waveform_and_recording() {
 }
 
 #[test]
+#[ignore = "needs Graphviz and Python: run `make test`"]
 fn drawings() {
     let odd = Oddly::named(PROGRAM);
     odd.run("build -o . --emit dot").succeeds();

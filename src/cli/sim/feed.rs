@@ -16,7 +16,7 @@ pub enum Fed {
 }
 
 pub enum Feed<'a> {
-    Random { run: Run<'a>, left: u64 },
+    Random { run: Box<Run<'a>>, left: u64 },
     Text(Box<Text>),
 }
 
@@ -33,7 +33,7 @@ pub struct Text {
 
 impl<'a> Feed<'a> {
     pub fn random(dice: &'a Dice, run: u64, instants: u64) -> Self {
-        Self::Random { run: Run::new(dice, run), left: instants }
+        Self::Random { run: Box::new(Run::new(dice, run)), left: instants }
     }
 
     pub fn scenario(project: &Project, path: Option<&Path>) -> Outcome<Self> {

@@ -98,6 +98,12 @@ impl Expressions<'_> {
             },
             Cell::Binary(op, a, b) => return self.binary(op, a, b, width),
             Cell::Mux(select, then, otherwise) => {
+                // `c ? b : a` reads better than `~c ? a : b`, unless that breaks a chain of choices.
+                let (select, then, otherwise) = match (self.netlist[select].cell, self.netlist[otherwise].cell) {
+                    (_, Cell::Mux(..)) => (select, then, otherwise),
+                    (Cell::Not(inner), _) if self.names[select].is_none() => (inner, otherwise, then),
+                    _ => (select, then, otherwise),
+                };
                 let (select, then) = (self.reference(select, Binding::Unary), self.reference(then, Binding::Or));
                 return (
                     format!("{select} ? {then} : {}", self.reference(otherwise, Binding::Choice)),

@@ -1,5 +1,9 @@
 //! Words that cannot be used as they are.
 
+use std::sync::LazyLock;
+
+use crate::support::HashSet;
+
 /// The reserved words of IEEE 1364-2005, and then those that IEEE 1800-2017 adds.
 const RESERVED: &str = "\
     always and assign automatic begin buf bufif0 bufif1 case casex casez cell cmos config deassign default defparam \
@@ -48,7 +52,8 @@ pub fn awkward() -> impl Iterator<Item = &'static str> {
 }
 
 pub fn is_cpp_word(name: &str) -> bool {
-    CPP.split(' ').any(|word| word == name)
+    static WORDS: LazyLock<HashSet<&str>> = LazyLock::new(|| CPP.split(' ').collect());
+    WORDS.contains(name)
 }
 
 /// The name as Verilog text.

@@ -110,7 +110,10 @@ impl Writer<'_> {
         let (wires, driven) = self.choose_wires(&outputs);
         self.declare_registers();
         let mut instances = HashMap::default();
-        self.section("Logic", !wires.is_empty());
+        // A host module drives an output port directly.
+        let needs_line =
+            |net: &Net| !(matches!(self.netlist[*net].cell, Cell::Host { .. }) && driven.contains_key(net));
+        self.section("Logic", wires.iter().any(needs_line));
         for &net in &wires {
             if let Cell::Host { module, arguments, .. } = self.netlist[net].cell {
                 instances.entry((module, arguments)).or_insert_with(Vec::new).push(net);
@@ -195,7 +198,7 @@ impl Writer<'_> {
         }
         let mut driven = HashMap::default();
         let is_direct =
-            |output: &&Output| !self.options.registered_outputs && !(output.is_status && self.options.clock_enable);
+            |output: &&Output| !(self.options.registered_outputs || output.is_status && self.options.clock_enable);
         for output in outputs.iter().filter(is_direct).filter(|output| wires.binary_search(&output.net).is_ok()) {
             self.expressions.names[output.net] = Some(driven.entry(output.net).or_insert(output.name.clone()).clone());
             self.expressions.read[output.net] = u64::MAX;

@@ -33,8 +33,8 @@ pub fn coverage(frame: &Frame) -> String {
         missed.extend((frame.counts.0[channel.offset] == 0).then_some(origin.instance));
         *all += 1;
     }
-    let (missed, all) = points.values().fold((0, 0), |(missed, all), point| (missed + point.0.len(), all + point.1));
-    let mut text = format!("coverage: {} of {all} points reached\n", all - missed);
+    let reached = points.values().filter(|(missed, _)| missed.is_empty()).count();
+    let mut text = format!("coverage: {reached} of {} points reached\n", points.len());
     for ((file, place, what), (mut instances, copies)) in points.into_iter().filter(|(_, point)| !point.0.is_empty()) {
         let is_partly_reached = instances.len() < copies && instances[0] != InstanceId::TOP;
         instances.dedup();
