@@ -46,7 +46,7 @@ module SpiMaster (
       count_repeat <= 4'd0;
       pause <= 1'b0;
     end else begin
-      if (abort_Edge_2 | when_Start_w) shift <= ~when_Start_w ? {shift[6:0], sample} : Start_value;
+      if (abort_Edge_2 | when_Start_w) shift <= when_Start_w ? Start_value : {shift[6:0], sample};
       sample <= sample & ~when_Start_w & ~abort_Edge | abort_Edge & Miso;
       every_tick <= every_tick_w;
       abort_Edge <= every_tick_w & ~abort_Edge;

@@ -53,7 +53,7 @@ module UartRx (
     end else begin
       started <= 1'b1;
       pre_Rx <= Rx;
-      if (when_tick_w) byte_2 <= ~Rx ? {1'b0, byte_2[7:1]} : {1'b1, byte_2[7:1]};
+      if (when_tick_w) byte_2 <= Rx ? {1'b1, byte_2[7:1]} : {1'b0, byte_2[7:1]};
       await_Rx <= await_Rx_w;
       await_tick <= await_tick_w;
       if (count_tick_w) count_tick <= 3'd0;

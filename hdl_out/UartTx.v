@@ -30,7 +30,7 @@ module UartTx (
       count_tick <= 3'd0;
       count_repeat <= 4'd0;
     end else begin
-      if (repeat_w) frame <= ~Ready ? {1'b1, frame[8:1]} : {Send_value, 1'b0};
+      if (repeat_w) frame <= Ready ? {Send_value, 1'b0} : {1'b1, frame[8:1]};
       abort_tick <= Send | ~Ready;
       if (repeat_w) count_tick <= 3'd0;
       else count_tick <= {count_tick[1:0], 1'b1};
