@@ -19,7 +19,7 @@ pub struct Frame {
     pub variables: Scope<Name, VariableId>,
     pub traps: Scope<Name, TrapBinding>,
     /// The traps whose handlers enclose the current statement.
-    pub handled: Scope<Name, SignalId>,
+    pub handled: Scope<Name, Option<SignalId>>,
     /// How many tests enclose the current statement.
     pub tests_around: usize,
     pub in_routine: bool,
@@ -195,6 +195,16 @@ impl<'a> Linker<'a> {
             let message = format!("`{name}` is {}, but stands for one that is {}", describe(found), describe(wanted));
             let problem = Problem::error(Code::Type, message).at(span);
             self.problems.push(problem.label(formal.name.span, format!("the {} declared here", direction.keyword())));
+        }
+        if fits && direction.is_output() && formal.combine.is_some() && self.symbols.signals[actual].combine.is_none() {
+            let signal = &self.symbols.signals[actual];
+            let problem = Problem::warning(
+                Code::MultipleEmission,
+                format!("the `combine` of `{}` has no effect", formal.name.name),
+            )
+            .label(formal.name.span, "a submodule's signal is the one that it is bound to")
+            .label(self.origins[signal.origin].span, "which has no `combine`");
+            self.problems.push(problem.help(format!("declare `{}` with the same `combine`", signal.name)));
         }
         fits
     }

@@ -7,8 +7,8 @@ use super::{Linker, check_distinct};
 use crate::kernel::{Body, Call, ExprId, Op, Routine, RoutineId, VariableId};
 use crate::model::{BinaryOp, Type, UnaryOp};
 use crate::source::{Code, Problem};
-use crate::support::Name;
 use crate::support::names::counted;
+use crate::support::{HashSet, Name};
 use crate::syntax::ast::{self, Callable, Data, DataItem, DataKind, Ident, Parameter};
 
 /// The parameters passed by reference, those passed by value, and the result.
@@ -179,7 +179,14 @@ impl<'a> Linker<'a> {
         self.check_arity(procedure, &call.name, "variable", types.len(), call.references.len())?;
         let values = self.arguments(procedure, &call.name, &call.values);
         let references = call.references.iter().zip(types).map(|(&argument, ty)| self.reference(argument, ty));
-        Some(Call { procedure, references: references.collect::<Option<_>>()?, values: values? })
+        let references: Vec<VariableId> = references.collect::<Option<_>>()?;
+        let mut passed = HashSet::default();
+        if let Some(repeated) = references.iter().position(|variable| !passed.insert(variable)) {
+            let problem = Problem::warning(Code::SharedVariable, "this call is given the same variable twice")
+                .at(self.ast.exprs[call.references[repeated]].span);
+            self.problems.push(problem.note("each parameter works on a copy, and only one copy is kept"));
+        }
+        Some(Call { procedure, references: references.into(), values: values? })
     }
 
     fn reference(&mut self, argument: ast::ExprId, ty: Type) -> Option<VariableId> {

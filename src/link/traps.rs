@@ -41,7 +41,7 @@ impl Linker<'_> {
             let name = &declaration.name.name;
             let has_signal = declaration.ty.is_some() || tested.contains(name);
             let signal = has_signal.then(|| self.declare_signal(declaration, SignalRole::Trap));
-            signals.extend(signal.map(|signal| (name.clone(), signal)));
+            signals.push((name.clone(), signal));
             let trap = inner.filter(|_| Some(&**name) != handled).unwrap_or(outer);
             self.frame.traps.bind(name.clone(), TrapBinding { trap, signal });
         }
@@ -54,12 +54,8 @@ impl Linker<'_> {
         let handler = self.handlers(handlers, needs_tests, origin);
         self.frame.handled.unwind(mark);
         let whole = self.tree.handled_trap(outer, body, handler, origin);
-        match signals.is_empty() {
-            true => whole,
-            false => {
-                self.tree.add(Stmt::Signal(signals.into_iter().map(|(_, signal)| signal).collect(), whole), origin)
-            }
-        }
+        let signals: Vec<SignalId> = signals.into_iter().filter_map(|(_, signal)| signal).collect();
+        if signals.is_empty() { whole } else { self.tree.add(Stmt::Signal(signals.into(), whole), origin) }
     }
 
     fn names_in(&self, handlers: &[Handler]) -> HashSet<Name> {
@@ -91,10 +87,14 @@ impl Linker<'_> {
 
     /// The signal of a trap that is being handled.
     pub(super) fn handled_trap(&mut self, name: &Ident) -> Option<SignalId> {
-        self.frame.handled.get(&name.name).or_else(|| {
-            let problem = undeclared("handled trap", name, self.frame.handled.keys().map(Name::as_str));
-            self.fail(problem.note("a trap is tested, and its value read, only in its own handlers"))
-        })
+        let problem = match self.frame.handled.get(&name.name) {
+            Some(Some(signal)) => return Some(signal),
+            Some(None) => {
+                Problem::error(Code::Type, format!("`{}` is pure, and has no value", name.name)).at(name.span)
+            }
+            None => undeclared("handled trap", name, self.frame.handled.keys().map(Name::as_str)),
+        };
+        self.fail(problem.note("a trap is tested, and its value read, only in its own handlers"))
     }
 
     pub(super) fn exit(&mut self, name: &Ident, value: Option<ast::ExprId>, span: Span) -> Option<StmtId> {

@@ -3,6 +3,7 @@
 #[path = "../common/mod.rs"]
 mod common;
 
+mod corners;
 mod diagnostics;
 mod file_forms;
 mod large_programs;

@@ -7,7 +7,14 @@ use crate::syntax::ast::{Callable, Expr, ExprId, Spanned};
 
 impl Parser<'_> {
     pub(super) fn expression(&mut self) -> Parsed<ExprId> {
-        self.operators(0)
+        self.whole_expression(false)
+    }
+
+    pub(super) fn whole_expression(&mut self, is_count: bool) -> Parsed<ExprId> {
+        let outer = std::mem::replace(&mut self.in_count, is_count);
+        let parsed = self.operators(0);
+        self.in_count = outer;
+        parsed
     }
 
     fn add_expr(&mut self, node: Expr, first: Span) -> ExprId {
@@ -34,7 +41,9 @@ impl Parser<'_> {
         if token.kind == Kind::Name {
             let name = self.name()?;
             let expr = match self.peek() {
-                Kind::OpenParen => Expr::Call(name, self.arguments(Self::expression)?),
+                Kind::OpenParen if !(self.in_count && self.at_bracketed_test()) => {
+                    Expr::Call(name, self.arguments(Self::expression)?)
+                }
                 _ => Expr::Name(name),
             };
             return Ok(self.add_expr(expr, token.span));
@@ -66,7 +75,7 @@ impl Parser<'_> {
                 self.expect(Kind::Then)?;
                 let then = self.expression()?;
                 self.expect(Kind::Else)?;
-                Expr::If(condition, then, self.expression()?)
+                Expr::If(condition, then, self.operators(0)?)
             }
             Kind::OpenParen => {
                 let inner = self.expression()?;
@@ -78,13 +87,6 @@ impl Parser<'_> {
             }
         };
         Ok(self.add_expr(expr, token.span))
-    }
-
-    /// A lone name, read as an expression even if a bracket follows.
-    pub(super) fn name_as_expression(&mut self) -> Parsed<ExprId> {
-        let name = self.name()?;
-        let span = name.span;
-        Ok(self.add_expr(Expr::Name(name), span))
     }
 
     pub(super) fn callable(&mut self) -> Parsed<Callable> {

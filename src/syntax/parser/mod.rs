@@ -37,6 +37,8 @@ struct Parser<'a> {
     tokens: Vec<Token>,
     at: usize,
     depth: usize,
+    /// Whether this is the count of a delay, outside any bracket.
+    in_count: bool,
     /// The statements that wait for their `end`, innermost last.
     open: Vec<Token>,
     /// Each statement of this module that a lone `end` closed, with that `end`.
@@ -49,8 +51,19 @@ struct Parser<'a> {
 impl<'a> Parser<'a> {
     fn new(file: &'a File, ast: &'a mut Ast, problems: &'a mut Problems) -> Self {
         let (lexer, tokens, open, runs) = (Lexer::new(file), Vec::new(), Vec::new(), Vec::new());
-        let mut parser =
-            Self { file, lexer, tokens, at: 0, depth: 0, open, bare_ends: Vec::new(), runs, ast, problems };
+        let mut parser = Self {
+            file,
+            lexer,
+            tokens,
+            at: 0,
+            depth: 0,
+            in_count: false,
+            open,
+            bare_ends: Vec::new(),
+            runs,
+            ast,
+            problems,
+        };
         parser.look_ahead();
         parser
     }

@@ -55,6 +55,20 @@ impl Parser<'_> {
         }
     }
 
+    /// Whether the `(` after a name in a count starts the test, as in `await N (A or B)`. The arguments of a call would
+    /// be followed by more of the count, or by the test.
+    pub(super) fn at_bracketed_test(&mut self) -> bool {
+        let (start, mut open) = (self.at, 0);
+        while self.at == start || open > 0 && self.peek() != Kind::EndOfFile {
+            let kind = self.bump().kind;
+            open += i64::from(kind == Kind::OpenParen) - i64::from(kind == Kind::CloseParen);
+        }
+        let count_goes_on = binary_op(self.peek()).is_some() && !matches!(self.peek(), Kind::And | Kind::Or);
+        let is_call = count_goes_on || self.at_test() || open > 0;
+        self.at = start;
+        !is_call
+    }
+
     pub(super) fn delay(&mut self) -> Parsed<Delay> {
         if self.eat(Kind::Immediate) {
             return Ok(Delay { immediate: true, count: None, test: self.test()? });
@@ -70,12 +84,7 @@ impl Parser<'_> {
             Err(problem) => Some(problem).filter(|_| !is_count),
         };
         self.at = start;
-        let mut count = self.expression().map_err(|problem| as_test.unwrap_or(problem))?;
-        if !self.at_test() && self.tokens[start].kind == Kind::Name && self.tokens[start + 1].kind == Kind::OpenParen {
-            // `await N (A or B)` is no call of `N`.
-            self.at = start;
-            count = self.name_as_expression()?;
-        }
+        let count = self.whole_expression(true).map_err(|problem| as_test.unwrap_or(problem))?;
         let span = self.ast.exprs[count].span;
         let test = self.test().map_err(|problem| problem.label(span, "this is read as a count"))?;
         Ok(Delay { immediate: false, count: Some(count), test })
