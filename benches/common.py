@@ -32,8 +32,12 @@ def seconds(*command, cwd=None, expect=0, repeats=5):
     times = []
     while len(times) < repeats and sum(times) < 6:
         start = time.perf_counter()
-        run(*command, cwd=cwd, expect=expect)
+        # Collecting the output here would add Python's own time, about a millisecond.
+        status = subprocess.call([str(word) for word in command], cwd=cwd, stdout=subprocess.DEVNULL,
+                                 stderr=subprocess.DEVNULL, close_fds=False)
         times.append(time.perf_counter() - start)
+        if status != expect:
+            sys.exit(f"{' '.join(map(str, command))} exited with {status}")
     return statistics.median(times)
 
 
