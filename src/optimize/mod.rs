@@ -17,7 +17,7 @@ use crate::netlist::{Laws, Netlist, Register, Role, narrow};
 pub enum Optimization {
     /// `-O0`: one register for each pause, and binary counters.
     None,
-    /// Every pass, with a tenth of the budget. A simulation uses this, so that it starts at once.
+    /// Every pass, with as little as a tenth of the budget. A simulation uses this, so that it starts at once.
     Quick,
     /// `-O1`: every pass, with budgets that keep it near linear.
     #[default]
@@ -29,10 +29,12 @@ pub enum Optimization {
 /// The widest counter that is worth trying as single bits, and the largest netlist for which a second try is cheap.
 const WIDEST_SPLIT_COUNTER: u32 = 4;
 const CELLS_FOR_A_SECOND_TRY: usize = 250;
+/// Past this size `Quick` gets an ever smaller share of the budget.
+const CELLS_THAT_ARE_QUICK_ANYWAY: usize = 200;
 
 pub fn optimize(netlist: Netlist, optimization: Optimization) -> Netlist {
     let percent = match optimization {
-        Optimization::Quick => 10,
+        Optimization::Quick => (100 * CELLS_THAT_ARE_QUICK_ANYWAY / netlist.nodes.len()).clamp(10, 100) as u64,
         Optimization::Thorough => 4000,
         _ => 100,
     };

@@ -2,10 +2,11 @@
 //! instants, counts the outputs, and asks again.
 #![allow(unsafe_code)]
 
+mod bytes;
 mod stepwise;
 
 use cranelift_codegen::ir::types::I64;
-use cranelift_codegen::ir::{AbiParam, InstBuilder, MemFlagsData, Value};
+use cranelift_codegen::ir::{AbiParam, Endianness, InstBuilder, MemFlagsData, Value};
 use cranelift_codegen::settings::{self, Configurable};
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use cranelift_jit::{JITBuilder, JITModule};
@@ -77,19 +78,16 @@ impl Code<'_> {
         self.builder.ins().iconst(I64, value as i64)
     }
 
-    fn allocate(&mut self, initial: u64) -> usize {
-        self.initial_memory.push(initial);
-        self.initial_memory.len() - 1
-    }
-
-    /// How many instants the block lacks to be whole.
-    fn missing(&mut self) -> Value {
-        let whole = self.constant(BLOCK as u64);
-        self.builder.ins().isub(whole, self.length)
+    /// Adds zeroed words to the memory, and gives the first.
+    fn allocate(&mut self, words: usize) -> usize {
+        let first = self.initial_memory.len();
+        self.initial_memory.resize(first + words, 0);
+        first
     }
 
     fn count_outputs(&mut self, layout: &Layout, counts: Value) {
-        let missing = self.missing();
+        let whole = self.constant(BLOCK as u64);
+        let missing = self.builder.ins().isub(whole, self.length);
         for channel in layout.counted() {
             let (levels, count) = (self.load(self.outputs, channel.offset), self.load(counts, channel.offset));
             let in_use = self.builder.ins().ishl(levels, missing);
@@ -118,7 +116,7 @@ impl Jit {
             .ok()?
             .finish(settings::Flags::new(flags))
             .ok()
-            .filter(|isa| isa.pointer_type() == I64)?;
+            .filter(|isa| isa.pointer_type() == I64 && isa.endianness() == Endianness::Little)?;
         let mut module = JITModule::new(JITBuilder::with_isa(isa, default_libcall_names()));
         let (mut context, mut scratch) = (module.make_context(), FunctionBuilderContext::new());
         let mut callback = module.make_signature();

@@ -7,16 +7,19 @@ use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{InstBuilder, Value};
 
 use super::Code;
+use super::bytes::Bytes;
 use crate::netlist::{Cell, Net, Netlist, Operator, RegisterId};
+use crate::sim::Layout;
 use crate::sim::engines::watched;
-use crate::sim::{BLOCK, Layout};
 use crate::support::{EntityRef, SecondaryMap, deep, mask};
 
 struct Step<'a, 'b> {
     code: &'a mut Code<'b>,
     netlist: &'a Netlist,
     layout: &'a Layout,
-    instant: Value,
+    input_bytes: Bytes,
+    /// The memory, moved on by a byte for each instant.
+    bytes: Value,
     /// The inputs, moved on by a word for each instant.
     input_words: Value,
     state: Value,
@@ -28,7 +31,10 @@ pub fn generate(code: &mut Code, netlist: &Netlist, layout: &Layout) {
     // The state is read from one half of the memory and written to the other, and they change places each instant.
     let registers = netlist.registers.len();
     code.initial_memory.extend((0..2).flat_map(|_| netlist.registers.values()).map(|register| register.initial));
-    let current_half = code.allocate(0);
+    let (current_half, watched) = (code.allocate(1), watched(netlist, layout));
+    let input_bytes = Bytes::allocate(code, layout.inputs.pins.iter().map(|pin| pin.1));
+    let output_bytes = Bytes::allocate(code, watched.iter().map(|output| output.1));
+    input_bytes.spread_inputs(code);
     let (body, after) = (code.builder.create_block(), code.builder.create_block());
     let [instant, half] = [(); 2].map(|()| code.builder.append_block_param(body, I64));
     let first = [code.constant(0).into(), code.load(code.memory, current_half).into()];
@@ -40,8 +46,8 @@ pub fn generate(code: &mut Code, netlist: &Netlist, layout: &Layout) {
     let bases = [(code.memory, half), (code.memory, other_half), (code.inputs, offset), (code.outputs, offset)];
     let [state, next_state, input_words, output_words] =
         bases.map(|(base, offset)| code.builder.ins().iadd(base, offset));
-    let mut step = Step { code, netlist, layout, instant, input_words, state, values: SecondaryMap::new() };
-    let watched = watched(netlist, layout);
+    let bytes = code.builder.ins().iadd(code.memory, instant);
+    let mut step = Step { code, netlist, layout, input_bytes, bytes, input_words, state, values: SecondaryMap::new() };
     let (mut outputs_of, mut registers_of) =
         (SecondaryMap::<Net, Vec<_>>::new(), SecondaryMap::<Net, Vec<RegisterId>>::new());
     watched.iter().for_each(|&(net, channel)| outputs_of[net].push(channel));
@@ -53,17 +59,11 @@ pub fn generate(code: &mut Code, netlist: &Netlist, layout: &Layout) {
             step.code.store(next_state, id.index(), value);
         }
         for channel in &outputs_of[net] {
-            let (value, code) = (step.value(net), &mut *step.code);
-            if channel.width > 1 {
-                code.store(output_words, channel.offset, value);
-                continue;
+            let value = step.value(net);
+            match channel.width {
+                1 => output_bytes.write(step.code, bytes, *channel, value),
+                _ => step.code.store(output_words, channel.offset, value),
             }
-            // Bits come in at the top, and are moved to their places once the block is over.
-            let earlier = code.load(code.outputs, channel.offset);
-            let (earlier, last) =
-                (code.builder.ins().ushr_imm_u(earlier, 1), code.builder.ins().ishl_imm_u(value, BLOCK as i64 - 1));
-            let levels = code.builder.ins().bor(earlier, last);
-            code.store(code.outputs, channel.offset, levels);
         }
     }
     let following = code.builder.ins().iadd_imm_u(instant, 1);
@@ -72,12 +72,7 @@ pub fn generate(code: &mut Code, netlist: &Netlist, layout: &Layout) {
 
     code.builder.switch_to_block(after);
     code.store(code.memory, current_half, other_half);
-    let missing = code.missing();
-    for (_, channel) in watched.iter().filter(|(_, channel)| channel.width == 1) {
-        let levels = code.load(code.outputs, channel.offset);
-        let placed = code.builder.ins().ushr(levels, missing);
-        code.store(code.outputs, channel.offset, placed);
-    }
+    output_bytes.gather_outputs(code);
 }
 
 impl Step<'_, '_> {
@@ -90,10 +85,7 @@ impl Step<'_, '_> {
             (Some(value), _) => value,
             (_, Cell::Register(id)) => self.code.load(self.state, id.index()),
             (_, Cell::Input(pin)) => match self.layout.inputs.channel(pin) {
-                Some(channel) if channel.width == 1 => {
-                    let (levels, instant) = (self.code.load(self.code.inputs, channel.offset), self.instant);
-                    self.ins().ushr(levels, instant)
-                }
+                Some(channel) if channel.width == 1 => self.input_bytes.read(self.code, self.bytes, channel),
                 channel => self.code.load(self.input_words, channel.map_or(0, |channel| channel.offset)),
             },
             (_, Cell::Not(inner)) => {
