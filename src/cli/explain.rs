@@ -5,9 +5,8 @@ use std::path::{Path, PathBuf};
 use super::console::{Console, Outcome, usage};
 use super::project::{Files, Project};
 use super::test::read_cases;
-use crate::circuit::Options;
 use crate::explain::{Explanation, MOST_ROOMS_DRAWN, Picture};
-use crate::kernel::{Probes, Program};
+use crate::kernel::Program;
 use crate::model::{PortId, Word};
 use crate::semantics::{Interpreter, State};
 use crate::sim::views::listing;
@@ -127,8 +126,7 @@ impl Explain {
                 }
             }
             (None, None) => {
-                let circuit =
-                    project.lower(Options { probes: &Probes::default(), faults: false, done: false })?.circuit;
+                let circuit = project.lower_plainly()?.circuit;
                 let trace = project.close_cycles(program, circuit).err().and_then(|refutation| refutation.trace);
                 trace.unwrap_or_else(|| vec![Vec::new()]).iter().for_each(|inputs| approach.step(frame, inputs, false));
             }

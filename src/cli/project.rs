@@ -162,6 +162,11 @@ impl Project<'_> {
         pipeline::lower(self.program()?, options).map_err(|problem| self.fail(problem))
     }
 
+    /// The circuit that `build` starts from: no probes, fault wires or `done`.
+    pub fn lower_plainly(&self) -> Outcome<Lowered> {
+        self.lower(circuit::Options { probes: &Probes::default(), faults: false, done: false })
+    }
+
     pub fn close_cycles(&self, program: &Program, circuit: Netlist) -> Result<Netlist, Box<Refutation>> {
         self.with_budget(|budget| pipeline::close_cycles(program, circuit, budget))
     }

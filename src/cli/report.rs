@@ -5,8 +5,6 @@ use super::ice40;
 use super::project::{Files, Level};
 use super::tools::Patience;
 use crate::causality;
-use crate::circuit::Options;
-use crate::kernel::Probes;
 use crate::optimize::Optimization;
 use crate::pipeline::{self, Loaded, Lowered};
 use crate::report::{self, Size};
@@ -41,8 +39,7 @@ impl Report {
         let (netlist, mut report) = match &project.loaded {
             Loaded::Netlist(netlist) => (netlist, report::Report::new(netlist)),
             Loaded::Program(program) => {
-                let Lowered { rewritten, circuit } =
-                    project.lower(Options { probes: &Probes::default(), faults: false, done: false })?;
+                let Lowered { rewritten, circuit } = project.lower_plainly()?;
                 let cyclic = circuit
                     .is_cyclic()
                     .then(|| pipeline::finish(causality::relax(circuit.clone()), Optimization::None));

@@ -6,8 +6,7 @@ use clap::ValueEnum;
 
 use super::console::{Console, Outcome};
 use super::project::{Files, Project};
-use crate::circuit::Options;
-use crate::kernel::{self, Probes, Program};
+use crate::kernel::{self, Program};
 use crate::rewrite::{Rewritten, Strategy, rewrite};
 use crate::support::names::{columns, printable};
 
@@ -39,7 +38,7 @@ impl Rewrite {
 
 /// The very program that the circuit is built from.
 fn selective(project: &Project) -> Outcome<Rewritten> {
-    Ok(project.lower(Options { probes: &Probes::default(), faults: false, done: false })?.rewritten)
+    Ok(project.lower_plainly()?.rewritten)
 }
 
 fn statistics(program: &Program, selective: &Rewritten) -> String {

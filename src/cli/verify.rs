@@ -7,7 +7,6 @@ use std::sync::Arc;
 use super::console::{Console, Failure, Outcome};
 use super::files::failed;
 use super::project::{Files, Project};
-use crate::circuit::Options;
 use crate::kernel::Probes;
 use crate::model::{ProbeKind, Trace};
 use crate::pipeline::{self, Refutation};
@@ -33,7 +32,7 @@ impl Verify {
     pub fn run(self, console: Console) -> Outcome {
         let project = self.files.load(console)?;
         let (program, port) = (project.program()?, project.port(&self.never, false)?);
-        let circuit = project.lower(Options { probes: &Probes::default(), faults: false, done: false })?.circuit;
+        let circuit = project.lower_plainly()?.circuit;
         let verdict = project.with_budget(|budget| {
             pipeline::close_cycles(program, circuit, budget)
                 .and_then(|netlist| pipeline::verify(program, &netlist, port, budget))

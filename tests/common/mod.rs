@@ -122,3 +122,8 @@ pub fn examples() -> Vec<String> {
     let name = |path: &PathBuf| path.file_stem().unwrap().to_str().unwrap().to_owned();
     project_files("examples", "strl").iter().map(name).collect()
 }
+
+#[track_caller]
+pub fn assert_contains(text: &str, part: &str) {
+    assert!(text.contains(part), "expected `{part}` in:\n{text}");
+}

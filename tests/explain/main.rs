@@ -14,8 +14,3 @@ fn assert_lines(text: &str, lines: &[&str]) {
         assert!(text.lines().any(|line| line == *wanted), "no line `{wanted}` in:\n{text}");
     }
 }
-
-#[track_caller]
-fn assert_contains(text: &str, part: &str) {
-    assert!(text.contains(part), "no `{part}` in:\n{text}");
-}

@@ -3,8 +3,8 @@
 //! Terms are compared in the form of the extended version, which gives all the tests around an emission one room.
 //! They equal those printed in the papers up to the order of a sum, `ι.ι.m = m` and `m + 0 = m`.
 
-use crate::common::Scratch;
-use crate::{assert_contains, assert_lines};
+use crate::assert_lines;
+use crate::common::{Scratch, assert_contains};
 
 const NONE_COHERENT: &str = "there is no coherent reaction";
 const SEVERAL_COHERENT: &str = "there are several coherent reactions";

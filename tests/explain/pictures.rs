@@ -1,7 +1,6 @@
 //! Mazes as SVG and DOT.
 
-use crate::assert_contains;
-use crate::common::Scratch;
+use crate::common::{Scratch, assert_contains};
 
 const DOOR: &str = "module Door: input Button, Obstacle; output Open, Close;
 present Button then emit Open end

@@ -1,7 +1,7 @@
 //! Which instant is explained, and the chain of reasons in it.
 
-use crate::common::Scratch;
-use crate::{assert_contains, assert_lines};
+use crate::assert_lines;
+use crate::common::{Scratch, assert_contains};
 
 const ABRO: &str = "module ABRO: input A, B, R; output O;
 loop

@@ -1,7 +1,7 @@
 //! `rewrite --strategy` and `--stats`.
 
-use crate::common::Scratch;
-use crate::{assert_contains, assert_lines};
+use crate::assert_lines;
+use crate::common::{Scratch, assert_contains};
 
 const STRATEGIES: [&str; 4] = ["duplicate", "unfold", "unfold-first", "selective"];
 

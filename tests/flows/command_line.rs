@@ -2,8 +2,8 @@
 
 use serde_json::Value;
 
-use crate::common::{Outcome, Scratch};
-use crate::support::{assert_contains, tickwire_in_project, with_programs};
+use crate::common::{Outcome, Scratch, assert_contains};
+use crate::support::{tickwire_in_project, with_programs};
 
 /// The commands that `--help` lists.
 fn commands() -> Vec<String> {

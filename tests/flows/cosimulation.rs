@@ -1,7 +1,7 @@
 //! `test --with` and `--emit testbench` pass on good Verilog, and say where damaged Verilog goes wrong.
 
-use crate::common::Scratch;
-use crate::support::{assert_contains, with_programs};
+use crate::common::{Scratch, assert_contains};
+use crate::support::with_programs;
 
 /// Blinker and its scenario, with Verilog in which `Total` starts from 4 and not from 5.
 fn with_damaged_verilog() -> Scratch {

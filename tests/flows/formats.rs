@@ -1,7 +1,7 @@
 //! BLIF, AIGER, DOT and netlist text.
 
-use crate::common::{Scratch, examples};
-use crate::support::{assert_contains, with_programs};
+use crate::common::{Scratch, assert_contains, examples};
+use crate::support::with_programs;
 
 const EQUIVALENT: &str = "The miter is proved unreachable";
 

@@ -1,7 +1,7 @@
 //! Host functions, procedures and constants that the user supplies in Verilog.
 
-use crate::common::Scratch;
-use crate::support::{assert_contains, with_programs};
+use crate::common::{Scratch, assert_contains};
+use crate::support::with_programs;
 
 fn with_shells() -> Scratch {
     let scratch = with_programs(&["scaler.strl"]);

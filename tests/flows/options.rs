@@ -3,8 +3,8 @@
 //! The emitted bench adapts to the options, so it could share a mistake with the design. Each option therefore also
 //! meets a few lines of Verilog that say what it promises.
 
-use crate::common::{Outcome, Scratch};
-use crate::support::{assert_contains, with_programs};
+use crate::common::{Outcome, Scratch, assert_contains};
+use crate::support::with_programs;
 
 const ALL_BUT_RESET: &str = "--no-initial-values --clock-enable --done-port --registered-outputs --assert-relations";
 

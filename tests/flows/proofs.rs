@@ -1,7 +1,7 @@
 //! `verify`, and the counterexamples of `check`.
 
-use crate::common::Scratch;
-use crate::support::{assert_contains, with_programs};
+use crate::common::{Scratch, assert_contains};
+use crate::support::with_programs;
 use crate::waveforms::history;
 
 #[test]

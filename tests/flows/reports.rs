@@ -2,8 +2,8 @@
 
 use serde_json::json;
 
-use crate::common::Scratch;
-use crate::support::{assert_contains, with_programs};
+use crate::common::{Scratch, assert_contains};
+use crate::support::with_programs;
 
 #[test]
 fn the_table_and_the_json_agree() {

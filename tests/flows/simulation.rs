@@ -3,8 +3,8 @@
 use std::io::{BufRead, BufReader, Write};
 use std::process::Stdio;
 
-use crate::common::{Scratch, examples};
-use crate::support::{ENGINES, assert_contains, tickwire_in_project, with_programs};
+use crate::common::{Scratch, assert_contains, examples};
+use crate::support::{ENGINES, tickwire_in_project, with_programs};
 
 #[test]
 fn each_line_of_standard_input_is_answered_before_the_next_is_read() {

@@ -2,7 +2,7 @@
 
 use std::process::Command;
 
-use crate::common::{Outcome, Scratch, project};
+use crate::common::{Outcome, Scratch, assert_contains, project};
 
 pub const ENGINES: [&str; 4] = ["interp", "ternary", "netlist", "jit"];
 
@@ -17,11 +17,6 @@ pub fn with_programs(names: &[&str]) -> Scratch {
 pub fn tickwire_in_project(arguments: &str) -> Outcome {
     let mut command = Command::new(env!("CARGO_BIN_EXE_tickwire"));
     Outcome::of(command.current_dir(project("")).args(arguments.split_whitespace()))
-}
-
-#[track_caller]
-pub fn assert_contains(text: &str, part: &str) {
-    assert!(text.contains(part), "expected `{part}` in:\n{text}");
 }
 
 impl Scratch {

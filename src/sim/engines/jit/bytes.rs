@@ -1,13 +1,14 @@
 //! A frame keeps a one-bit channel as a word, with a bit for each instant. The code for an instant is shorter if each
 //! instant has a byte, whose lowest bit counts, so channels are spread before a block and gathered after it.
 
+use std::collections::BTreeMap;
+
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Value};
 
 use super::Code;
 use crate::sim::{BLOCK, Channel};
-use crate::support::HashMap;
 
 const WORDS: usize = BLOCK / 8;
 const LOWEST_OF_EACH_BYTE: u64 = 0x0101_0101_0101_0101;
@@ -18,9 +19,8 @@ const GATHER: u64 = 0x0102_0408_1020_4080;
 
 /// Where in the memory the bytes of each one-bit channel of a side are.
 pub struct Bytes {
-    /// The offset of each channel, in the order of their bytes.
-    channels: Vec<usize>,
-    first_word: HashMap<usize, usize>,
+    /// By the channel's offset.
+    first_word: BTreeMap<usize, usize>,
 }
 
 impl Bytes {
@@ -28,7 +28,7 @@ impl Bytes {
         let channels: Vec<usize> = channels.filter(|it| it.width == 1).map(|it| it.offset).collect();
         // The word after the last is there because a byte is read as the low end of a word.
         let start = code.allocate(WORDS * channels.len() + 1);
-        Self { first_word: channels.iter().copied().zip((start..).step_by(WORDS)).collect(), channels }
+        Self { first_word: channels.into_iter().zip((start..).step_by(WORDS)).collect() }
     }
 
     /// `at` is the address of the memory, plus the instant.
@@ -44,13 +44,13 @@ impl Bytes {
         for_each_eighth(code, code.inputs, |code, levels, words| {
             let [copy, pick, raise] =
                 [LOWEST_OF_EACH_BYTE, NTH_OF_NTH_BYTE, LOW_SEVEN_OF_EACH_BYTE].map(|it| code.constant(it));
-            for channel in &self.channels {
-                let eight = code.builder.ins().uload8(I64, unaligned(), levels, 8 * *channel as i32);
+            for (&channel, &first_word) in &self.first_word {
+                let eight = code.builder.ins().uload8(I64, unaligned(), levels, 8 * channel as i32);
                 let copies = code.builder.ins().imul(eight, copy);
                 let picked = code.builder.ins().band(copies, pick);
                 let highest = code.builder.ins().iadd(picked, raise);
                 let lowest = code.builder.ins().ushr_imm_u(highest, 7);
-                code.store(words, self.first_word[channel], lowest);
+                code.store(words, first_word, lowest);
             }
         });
     }
@@ -58,12 +58,12 @@ impl Bytes {
     pub fn gather_outputs(&self, code: &mut Code) {
         for_each_eighth(code, code.outputs, |code, levels, words| {
             let [clean, gather] = [LOWEST_OF_EACH_BYTE, GATHER].map(|it| code.constant(it));
-            for channel in &self.channels {
-                let bytes = code.load(words, self.first_word[channel]);
+            for (&channel, &first_word) in &self.first_word {
+                let bytes = code.load(words, first_word);
                 let bits = code.builder.ins().band(bytes, clean);
                 let at_top = code.builder.ins().imul(bits, gather);
                 let eight = code.builder.ins().ushr_imm_u(at_top, 56);
-                code.builder.ins().istore8(unaligned(), eight, levels, 8 * *channel as i32);
+                code.builder.ins().istore8(unaligned(), eight, levels, 8 * channel as i32);
             }
         });
     }
