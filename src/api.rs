@@ -2,17 +2,17 @@
 
 use std::sync::Arc;
 
-use crate::circuit;
-use crate::emit::{self, Format, Ports, VerilogOptions};
-use crate::kernel::{Needs, Probes};
-use crate::model::{PortId, Strings, Word};
-use crate::netlist::Netlist;
-use crate::optimize::Optimization;
+use crate::base::model::{PortId, Strings, Word};
+use crate::base::source::{Code, Diagnostic, Diagnostics, Problem, Problems, Sources};
+use crate::base::support::Name;
+use crate::hardware::emit::{self, Format, Ports, VerilogOptions};
+use crate::hardware::netlist::Netlist;
+use crate::hardware::optimize::Optimization;
+use crate::hardware::prove::Budget;
+use crate::language::kernel::{Needs, Probes};
+use crate::lower;
 use crate::pipeline::{self, Loaded};
-use crate::prove::Budget;
 use crate::sim::{Engine, Frame, Layout, Straight};
-use crate::source::{Code, Diagnostic, Diagnostics, Problem, Problems, Sources};
-use crate::support::Name;
 
 /// Collects sources and choices, and compiles them to a [`Design`]. It touches no file.
 #[derive(Clone, Debug)]
@@ -112,7 +112,7 @@ impl Compiler {
                 pipeline::require_hardware(&program, &needs)?;
                 pipeline::host_warning(&program, &needs).into_iter().for_each(|warning| problems.push(warning));
                 let options =
-                    circuit::Options { probes: &Probes::default(), faults: false, done: self.verilog.done_port };
+                    lower::Options { probes: &Probes::default(), faults: false, done: self.verilog.done_port };
                 let (circuit, steps) =
                     (pipeline::lower(&program, options)?.circuit, self.proof_budget.saturating_mul(1_000_000));
                 let closed =

@@ -19,38 +19,25 @@
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 mod api;
-mod causality;
-mod circuit;
+mod base;
 #[cfg(feature = "cli")]
 mod cli;
-mod emit;
+mod hardware;
 #[cfg(feature = "cli")]
-mod explain;
-#[cfg(fuzzing)]
-pub mod fuzzing;
-mod kernel;
-mod link;
-mod logic;
-mod model;
-mod netlist;
-mod optimize;
+mod inspect;
+mod language;
+mod lower;
 mod pipeline;
-#[cfg(test)]
-mod properties;
-mod prove;
-#[cfg(feature = "cli")]
-mod report;
-mod rewrite;
-mod semantics;
 mod sim;
-mod source;
-mod support;
-mod syntax;
+#[cfg(any(test, fuzzing))]
+mod testing;
 
 pub use api::{Compiler, Design, Simulator};
+pub use base::source::{Diagnostic, Diagnostics, Label, Severity};
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::run_command_line;
-pub use emit::{Format, Reset, VerilogOptions};
-pub use optimize::Optimization;
-pub use source::{Diagnostic, Diagnostics, Label, Severity};
+pub use hardware::emit::{Format, Reset, VerilogOptions};
+pub use hardware::optimize::Optimization;
+#[cfg(fuzzing)]
+pub use testing::fuzzing;

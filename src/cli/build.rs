@@ -6,12 +6,12 @@ use super::console::{Console, Outcome, usage};
 use super::cosim;
 use super::files::failed;
 use super::project::{Files, Level, Project};
-use crate::emit::{self, Format, Ports, VerilogOptions};
-use crate::kernel::Probes;
-use crate::netlist::Netlist;
+use crate::base::source::{Code, Problem};
+use crate::base::support::names::listed;
+use crate::hardware::emit::{self, Format, Ports, VerilogOptions};
+use crate::hardware::netlist::Netlist;
+use crate::language::kernel::Probes;
 use crate::pipeline::{self, Loaded};
-use crate::source::{Code, Problem};
-use crate::support::names::listed;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, clap::ValueEnum)]
 enum Emit {

@@ -5,10 +5,10 @@ use std::path::PathBuf;
 use super::console::{Console, Outcome};
 use super::project::Files;
 use super::verify::Evidence;
-use crate::circuit::Options;
-use crate::kernel::Probes;
+use crate::base::source::Problems;
+use crate::language::kernel::Probes;
+use crate::lower::Options;
 use crate::pipeline::{self, Loaded};
-use crate::source::Problems;
 
 #[derive(clap::Args)]
 pub struct Check {

@@ -8,8 +8,8 @@ use std::time::{Duration, Instant};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use serde_json::json;
 
-use crate::source::{Code, Diagnostic, Diagnostics, Label, Problem, Severity, Sources};
-use crate::support::names::printable;
+use crate::base::source::{Code, Diagnostic, Diagnostics, Label, Problem, Severity, Sources};
+use crate::base::support::names::printable;
 
 pub type Outcome<T = ()> = Result<T, Failure>;
 

@@ -6,13 +6,13 @@ use std::sync::Arc;
 use super::console::Outcome;
 use super::project::Project;
 use super::tools::{Patience, Tool, Workshop};
-use crate::emit::{self, Ports, Row, VerilogOptions};
-use crate::kernel::Probes;
-use crate::model::{PortId, Word};
-use crate::netlist::{Netlist, Pin};
+use crate::base::model::{PortId, Word};
+use crate::base::support::mask;
+use crate::hardware::emit::{self, Ports, Row, VerilogOptions};
+use crate::hardware::netlist::{Netlist, Pin};
+use crate::language::kernel::Probes;
 use crate::pipeline::Loaded;
 use crate::sim::{Case, Channel, Engine, Frame, Interp, Layout, Straight};
-use crate::support::mask;
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 pub enum Simulator {

@@ -5,14 +5,14 @@ use std::path::{Path, PathBuf};
 use super::console::{Console, Outcome, usage};
 use super::project::{Files, Project};
 use super::test::read_cases;
-use crate::explain::{Explanation, MOST_ROOMS_DRAWN, Picture};
-use crate::kernel::Program;
-use crate::model::{PortId, Word};
-use crate::semantics::{Interpreter, State};
+use crate::base::model::{PortId, Word};
+use crate::base::source::{Code, Problem};
+use crate::base::support::names::counted;
+use crate::inspect::explain::{Explanation, MOST_ROOMS_DRAWN, Picture};
+use crate::language::kernel::Program;
+use crate::language::semantics::{Interpreter, State};
 use crate::sim::views::listing;
 use crate::sim::{Frame, Layout};
-use crate::source::{Code, Problem};
-use crate::support::names::counted;
 
 #[derive(clap::Args)]
 pub struct Explain {

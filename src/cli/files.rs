@@ -7,8 +7,8 @@ use std::path::{Path, PathBuf};
 use tempfile::TempPath;
 
 use super::console::{Failure, Outcome, usage};
-use crate::source::{Code, Problem};
-use crate::support::limits;
+use crate::base::source::{Code, Problem};
+use crate::base::support::limits;
 
 pub fn failed(verb: &str, path: &Path, error: &io::Error) -> Failure {
     if error.kind() == io::ErrorKind::BrokenPipe {

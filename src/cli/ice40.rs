@@ -4,11 +4,11 @@ use serde_json::Value;
 
 use super::console::Outcome;
 use super::tools::{Patience, Tool, Workshop};
-use crate::emit::{self, Format, VerilogOptions};
-use crate::netlist::Netlist;
-use crate::report::Ice40;
-use crate::source::{Code, Problem};
-use crate::support::names::printable;
+use crate::base::source::{Code, Problem};
+use crate::base::support::names::printable;
+use crate::hardware::emit::{self, Format, VerilogOptions};
+use crate::hardware::netlist::Netlist;
+use crate::inspect::report::Ice40;
 
 pub fn synthesize(netlist: &Netlist, patience: Patience) -> Outcome<Ice40> {
     let (workshop, options) = (Workshop::new(patience)?, VerilogOptions::default());

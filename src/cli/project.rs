@@ -5,15 +5,15 @@ use std::sync::Arc;
 
 use super::console::{Console, Failure, Outcome, usage};
 use super::files::{self, Outputs};
-use crate::circuit;
-use crate::kernel::{Needs, Probes, Program};
-use crate::model::{Interface, PortId, Strings};
-use crate::netlist::Netlist;
-use crate::optimize::Optimization;
+use crate::base::model::{Interface, PortId, Strings};
+use crate::base::source::{Code, Diagnostics, Problem, Problems, Sources};
+use crate::hardware::netlist::Netlist;
+use crate::hardware::optimize::Optimization;
+use crate::hardware::prove::Budget;
+use crate::language::kernel::{Needs, Probes, Program};
+use crate::language::syntax;
+use crate::lower;
 use crate::pipeline::{self, Loaded, Lowered, Refutation};
-use crate::prove::Budget;
-use crate::source::{Code, Diagnostics, Problem, Problems, Sources};
-use crate::syntax;
 
 #[derive(clap::Args)]
 pub struct Files {
@@ -158,13 +158,13 @@ impl Project<'_> {
         work(&mut Budget::new(steps, &|spent| progress.advance(spent)))
     }
 
-    pub fn lower(&self, options: circuit::Options) -> Outcome<Lowered> {
+    pub fn lower(&self, options: lower::Options) -> Outcome<Lowered> {
         pipeline::lower(self.program()?, options).map_err(|problem| self.fail(problem))
     }
 
     /// The circuit that `build` starts from: no probes, fault wires or `done`.
     pub fn lower_plainly(&self) -> Outcome<Lowered> {
-        self.lower(circuit::Options { probes: &Probes::default(), faults: false, done: false })
+        self.lower(lower::Options { probes: &Probes::default(), faults: false, done: false })
     }
 
     pub fn close_cycles(&self, program: &Program, circuit: Netlist) -> Result<Netlist, Box<Refutation>> {
@@ -194,7 +194,7 @@ impl Project<'_> {
             Loaded::Program(program) => program,
             Loaded::Netlist(netlist) => return Ok(netlist.clone()),
         };
-        let circuit = self.lower(circuit::Options { probes, faults: false, done })?.circuit;
+        let circuit = self.lower(lower::Options { probes, faults: false, done })?.circuit;
         let netlist = self.close_cycles(program, circuit).map_err(|refutation| self.fail(refutation.problem))?;
         Ok(pipeline::finish(netlist, optimization))
     }

@@ -4,10 +4,10 @@ use super::console::{Console, Outcome};
 use super::ice40;
 use super::project::{Files, Level};
 use super::tools::Patience;
-use crate::causality;
-use crate::optimize::Optimization;
+use crate::hardware::causality;
+use crate::hardware::optimize::Optimization;
+use crate::inspect::report::{self, Size};
 use crate::pipeline::{self, Loaded, Lowered};
-use crate::report::{self, Size};
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum Target {

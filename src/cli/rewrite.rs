@@ -6,9 +6,9 @@ use clap::ValueEnum;
 
 use super::console::{Console, Outcome};
 use super::project::{Files, Project};
-use crate::kernel::{self, Program};
-use crate::rewrite::{Rewritten, Strategy, rewrite};
-use crate::support::names::{columns, printable};
+use crate::base::support::names::{columns, printable};
+use crate::language::kernel::{self, Program};
+use crate::language::rewrite::{Rewritten, Strategy, rewrite};
 
 #[derive(clap::Args)]
 pub struct Rewrite {

@@ -8,12 +8,12 @@ use super::files;
 use super::project::{Files, Level, Project};
 use super::sim::{EngineName, Setup};
 use super::tools::Patience;
-use crate::emit::{self, Format, Row, VerilogOptions};
-use crate::kernel::Probes;
-use crate::netlist::Netlist;
+use crate::base::source::{Code, Diagnostic, Lines, Problem, Sources, Span};
+use crate::base::support::names::counted;
+use crate::hardware::emit::{self, Format, Row, VerilogOptions};
+use crate::hardware::netlist::Netlist;
+use crate::language::kernel::Probes;
 use crate::sim::{BLOCK, Case, Cases, Dice, Frame, Run, Scenario};
-use crate::source::{Code, Diagnostic, Lines, Problem, Sources, Span};
-use crate::support::names::counted;
 
 #[derive(clap::Args)]
 #[command(group = clap::ArgGroup::new("source").required(true))]

@@ -10,7 +10,7 @@ use wait_timeout::ChildExt;
 
 use super::console::{Failure, Outcome};
 use super::files::failed;
-use crate::source::{Code, Problem};
+use crate::base::source::{Code, Problem};
 
 #[derive(clap::Args, Clone, Copy)]
 pub struct Patience {

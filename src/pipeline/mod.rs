@@ -4,20 +4,21 @@ mod questions;
 
 pub use questions::{Refutation, find_faults, verify};
 
-use crate::causality::{self, Reason, Refusal};
-use crate::kernel::{self, Needs, Program};
-use crate::model::{OriginId, Trace};
-use crate::netlist::{self, Laws, Meaning, Netlist};
-use crate::optimize::{self, Optimization};
-use crate::prove::Budget;
-use crate::rewrite::{Rewritten, Strategy, rewrite};
-use crate::semantics::Interpreter;
+use crate::base::model::{OriginId, Trace};
+use crate::base::source::{Code, Problem, Problems, Sources, Span};
+use crate::base::support::HashSet;
+use crate::base::support::names::listed;
+use crate::hardware::causality::{self, Reason, Refusal};
+use crate::hardware::netlist::{self, Laws, Meaning, Netlist};
+use crate::hardware::optimize::{self, Optimization};
+use crate::hardware::prove::Budget;
+use crate::language::kernel::{self, Needs, Program};
+use crate::language::rewrite::{Rewritten, Strategy, rewrite};
+use crate::language::semantics::Interpreter;
+use crate::language::syntax::ast::Ident;
+use crate::language::{link, syntax};
+use crate::lower;
 use crate::sim::views::scenario_text;
-use crate::source::{Code, Problem, Problems, Sources, Span};
-use crate::support::HashSet;
-use crate::support::names::listed;
-use crate::syntax::ast::Ident;
-use crate::{circuit, link, syntax};
 
 /// The default budget of a proof, in millions of steps.
 pub const DEFAULT_PROOF_BUDGET: u64 = 200;
@@ -113,11 +114,11 @@ pub struct Lowered {
 
 /// Rewrites and translates. An abort whose test turns out to lie on a cycle may be undecided while the scopes that it
 /// restarts are explored, so those are then given copies too.
-pub fn lower(program: &Program, options: circuit::Options) -> Result<Lowered, Problem> {
+pub fn lower(program: &Program, options: lower::Options) -> Result<Lowered, Problem> {
     let mut doubted = HashSet::default();
     loop {
         let rewritten = rewrite(program, Strategy::Selective, &doubted)?;
-        let circuit = circuit::translate(&rewritten.program, options)?;
+        let circuit = lower::translate(&rewritten.program, options)?;
         let doubts_before = doubted.len();
         if !rewritten.trusted_aborts.is_empty() {
             let cyclic = causality::on_cycles(&circuit);

@@ -2,14 +2,14 @@
 //! given.
 
 use super::{reached_by, undecided};
-use crate::causality::Reason;
-use crate::kernel::Program;
-use crate::logic::Precision;
-use crate::model::{PortId, Trace, Word};
-use crate::netlist::{Meaning, Net, Netlist, Pin};
-use crate::prove::{Budget, Exhausted, Question, refute};
-use crate::semantics::{Event, Interpreter};
-use crate::source::{Code, Problem, Problems};
+use crate::base::model::{PortId, Trace, Word};
+use crate::base::source::{Code, Problem, Problems};
+use crate::hardware::causality::Reason;
+use crate::hardware::logic::Precision;
+use crate::hardware::netlist::{Meaning, Net, Netlist, Pin};
+use crate::hardware::prove::{Budget, Exhausted, Question, refute};
+use crate::language::kernel::Program;
+use crate::language::semantics::{Event, Interpreter};
 
 /// An error, with the inputs that lead to it if it has any.
 pub struct Refutation {

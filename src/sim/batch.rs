@@ -8,10 +8,10 @@ use super::engines::watched;
 use super::lanes::Lanes;
 use super::random::Groups;
 use super::{BLOCK, Channel, Dice, Frame, Run};
-use crate::logic::{Blast, Gate, Lit, Precision};
-use crate::model::Strings;
-use crate::netlist::Netlist;
-use crate::support::{HashSet, mask, spread};
+use crate::base::model::Strings;
+use crate::base::support::{HashSet, mask, spread};
+use crate::hardware::logic::{Blast, Gate, Lit, Precision};
+use crate::hardware::netlist::Netlist;
 
 /// The instructions that a batch is run with.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -5,9 +5,9 @@ use std::io::BufRead;
 use super::scenario::Excerpt;
 use super::views::listing;
 use super::{Frame, Item, Scenario};
-use crate::model::{Interface, Port, PortId, Strings, Type, Word};
-use crate::source::{Code, Diagnostic, Problem};
-use crate::support::names::listed;
+use crate::base::model::{Interface, Port, PortId, Strings, Type, Word};
+use crate::base::source::{Code, Diagnostic, Problem};
+use crate::base::support::names::listed;
 
 type Outputs = Vec<(PortId, Option<Word>)>;
 

@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use crate::model::{Direction, Interface, Origins, PortId, Probe, ProbeId, Strings, Type, Word};
-use crate::netlist::Pin;
-use crate::support::{PrimaryMap, SecondaryMap, mask};
+use crate::base::model::{Direction, Interface, Origins, PortId, Probe, ProbeId, Strings, Type, Word};
+use crate::base::support::{PrimaryMap, SecondaryMap, mask};
+use crate::hardware::netlist::Pin;
 
 /// The most instants in a block: as many as a word has bits.
 pub const BLOCK: usize = 64;

@@ -8,10 +8,10 @@ use std::sync::Arc;
 
 use super::lanes::Lanes;
 use super::{BLOCK, Frame, Layout};
-use crate::model::{PortId, RelationKeeper, Type};
-use crate::netlist::Pin;
-use crate::support::random::Random;
-use crate::support::{SecondaryMap, bit_length, mask};
+use crate::base::model::{PortId, RelationKeeper, Type};
+use crate::base::support::random::Random;
+use crate::base::support::{SecondaryMap, bit_length, mask};
+use crate::hardware::netlist::Pin;
 
 /// The chance that an input is present, in units of 2⁻³².
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -4,9 +4,9 @@ use std::io::BufRead;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use crate::model::{Interface, Port, PortId, Strings, Word};
-use crate::source::{COLOUR_CODE_HELP, Code, Diagnostic, Lines, Problem, Sources, Span, colour_code_length};
-use crate::support::{HashMap, Name, SecondaryMap, limits};
+use crate::base::model::{Interface, Port, PortId, Strings, Word};
+use crate::base::source::{COLOUR_CODE_HELP, Code, Diagnostic, Lines, Problem, Sources, Span, colour_code_length};
+use crate::base::support::{HashMap, Name, SecondaryMap, limits};
 
 pub enum Item {
     /// An instant, whose inputs are in [`Scenario::inputs`].

@@ -3,11 +3,11 @@
 use std::io::{self, BufRead, IsTerminal};
 use std::path::Path;
 
+use crate::base::source::Diagnostic;
 use crate::cli::console::{Console, Outcome};
 use crate::cli::files;
 use crate::cli::project::Project;
 use crate::sim::{BLOCK, Dice, Frame, Item, Run, Scenario};
-use crate::source::Diagnostic;
 
 pub enum Fed {
     Instants,

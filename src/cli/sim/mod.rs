@@ -12,10 +12,10 @@ pub use self::setup::{EngineName, Setup};
 use self::watchers::Watchers;
 use super::console::{Console, Outcome, usage};
 use super::project::{Files, Level, Project, assignment};
-use crate::model::{Direction, ProbeKind};
+use crate::base::model::{Direction, ProbeKind};
+use crate::base::support::mask;
 use crate::sim::views::{coverage, summary};
 use crate::sim::{Batch, Channel, Dice, Engine, Frame, Rate, Vectors};
-use crate::support::mask;
 
 #[derive(clap::Args)]
 pub struct Sim {

@@ -2,13 +2,13 @@
 
 use std::sync::Arc;
 
-use crate::circuit::Options;
+use crate::base::model::ProbeKind;
 use crate::cli::console::Outcome;
 use crate::cli::project::{Level, Project};
-use crate::kernel::Probes;
-use crate::model::ProbeKind;
-use crate::netlist::Netlist;
-use crate::optimize::Optimization;
+use crate::hardware::netlist::Netlist;
+use crate::hardware::optimize::Optimization;
+use crate::language::kernel::Probes;
+use crate::lower::Options;
 use crate::pipeline::Loaded;
 use crate::sim::{self, Engine, Frame, Interp, Layout, Straight, Ternary};
 

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::{Engine, Stop};
-use crate::kernel::{ProbeKey, Probes, Program, SignalRole, Stmt};
-use crate::semantics::{Event, Interpreter, Reaction, State};
+use crate::language::kernel::{ProbeKey, Probes, Program, SignalRole, Stmt};
+use crate::language::semantics::{Event, Interpreter, Reaction, State};
 use crate::sim::{Channel, Frame};
 
 pub struct Interp {

@@ -11,8 +11,8 @@ pub use straight::Straight;
 pub use ternary::Ternary;
 
 use super::{Channel, Frame, Layout};
-use crate::netlist::{Meaning, Net, Netlist, Tap};
-use crate::source::Problem;
+use crate::base::source::Problem;
+use crate::hardware::netlist::{Meaning, Net, Netlist, Tap};
 
 /// Why a run cannot go on. The frame's last instant is the one at fault.
 pub struct Stop {

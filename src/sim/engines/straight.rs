@@ -1,9 +1,9 @@
 //! Runs a finished netlist by evaluating its cells in order.
 
 use super::{Engine, Stop, watched};
-use crate::netlist::{Cell, Net, Netlist, Operator};
+use crate::base::support::EntityRef;
+use crate::hardware::netlist::{Cell, Net, Netlist, Operator};
 use crate::sim::{Channel, Frame, Layout};
-use crate::support::EntityRef;
 
 pub struct Straight {
     netlist: Netlist,

@@ -1,11 +1,11 @@
 //! Runs a circuit that may be cyclic, with 0, 1 and ⊥ on its wires.
 
 use super::{Engine, Stop, watched};
-use crate::netlist::{Cell, Meaning, Net, Netlist, Node, Operator, RegisterId};
+use crate::base::source::{Code, Problem};
+use crate::base::support::names::listed;
+use crate::base::support::{PrimaryMap, SecondaryMap};
+use crate::hardware::netlist::{Cell, Meaning, Net, Netlist, Node, Operator, RegisterId};
 use crate::sim::{Channel, Frame, Layout};
-use crate::source::{Code, Problem};
-use crate::support::names::listed;
-use crate::support::{PrimaryMap, SecondaryMap};
 
 pub struct Ternary {
     netlist: Netlist,

@@ -3,9 +3,9 @@
 use std::collections::BTreeMap;
 use std::fmt::Write;
 
-use crate::model::{InstanceId, ProbeKind};
+use crate::base::model::{InstanceId, ProbeKind};
+use crate::base::support::names::{listed, printable};
 use crate::sim::Frame;
-use crate::support::names::{listed, printable};
 
 pub fn summary(frame: &Frame, instants: u128) -> String {
     let (layout, mut text) = (&frame.layout, format!("instants: {instants}\n"));

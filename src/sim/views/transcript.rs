@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use crate::model::{Interface, PortId, Strings, Trace, Word};
+use crate::base::model::{Interface, PortId, Strings, Trace, Word};
 use crate::sim::Frame;
 
 fn append(text: &mut String, (id, word): (PortId, Option<Word>), interface: &Interface, strings: &Strings) {

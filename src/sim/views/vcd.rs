@@ -4,12 +4,12 @@ use std::io::{self, Write};
 
 use vcd::{IdCode, TimescaleUnit, Value, VarType, Writer};
 
-use crate::emit::{Ports, VerilogOptions};
-use crate::model::{InstanceId, ProbeKind, Type};
-use crate::netlist::Pin;
+use crate::base::model::{InstanceId, ProbeKind, Type};
+use crate::base::support::names::Namespace;
+use crate::base::support::{SecondaryMap, mask, ones};
+use crate::hardware::emit::{Ports, VerilogOptions};
+use crate::hardware::netlist::Pin;
 use crate::sim::{BLOCK, Channel, Frame, Layout};
-use crate::support::names::Namespace;
-use crate::support::{SecondaryMap, mask, ones};
 
 const PERIOD: u64 = 10;
 

@@ -2,9 +2,9 @@
 
 use std::fmt::Write;
 
-use crate::model::{InstanceId, ProbeKind, Type};
+use crate::base::model::{InstanceId, ProbeKind, Type};
+use crate::base::support::names::printable;
 use crate::sim::{Channel, Frame, Layout};
-use crate::support::names::printable;
 
 struct Row {
     name: String,

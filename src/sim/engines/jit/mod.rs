@@ -13,7 +13,7 @@ use cranelift_jit::{JITBuilder, JITModule};
 use cranelift_module::{Module, default_libcall_names};
 
 use super::{Engine, Stop};
-use crate::netlist::Netlist;
+use crate::hardware::netlist::Netlist;
 use crate::sim::{BLOCK, Frame, Layout};
 
 /// What the native code and [`next_block`] share. The code reads the first three fields, by their offsets.

@@ -8,10 +8,10 @@ use cranelift_codegen::ir::{InstBuilder, Value};
 
 use super::Code;
 use super::bytes::Bytes;
-use crate::netlist::{Cell, Net, Netlist, Operator, RegisterId};
+use crate::base::support::{EntityRef, SecondaryMap, deep, mask};
+use crate::hardware::netlist::{Cell, Net, Netlist, Operator, RegisterId};
 use crate::sim::Layout;
 use crate::sim::engines::watched;
-use crate::support::{EntityRef, SecondaryMap, deep, mask};
 
 struct Step<'a, 'b> {
     code: &'a mut Code<'b>,

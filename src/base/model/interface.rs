@@ -1,0 +1,104 @@
+//! What a design shows to the outside.
+
+use super::{Type, Word};
+use crate::base::source::{Code, Problem};
+use crate::base::support::{Name, PrimaryMap, ids};
+
+ids!(PortId);
+
+/// For each instant, the inputs that are present, with their values; 0 for a pure signal.
+pub type Trace = Vec<Vec<(PortId, Word)>>;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Direction {
+    Input,
+    Output,
+    InputOutput,
+    Sensor,
+}
+
+impl Direction {
+    pub fn keyword(self) -> &'static str {
+        match self {
+            Self::Input => "input",
+            Self::Output => "output",
+            Self::InputOutput => "inputoutput",
+            Self::Sensor => "sensor",
+        }
+    }
+
+    pub fn is_input(self) -> bool {
+        self != Self::Output
+    }
+
+    pub fn is_output(self) -> bool {
+        matches!(self, Self::Output | Self::InputOutput)
+    }
+}
+
+/// A signal or sensor of the top module.
+#[derive(Clone, Debug)]
+pub struct Port {
+    pub name: Name,
+    pub direction: Direction,
+    /// `None` for a pure signal.
+    pub ty: Option<Type>,
+}
+
+#[derive(Clone, Debug)]
+pub enum Relation {
+    Implies(PortId, PortId),
+    Exclusive(Vec<PortId>),
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Interface {
+    pub module: Name,
+    /// In the order of declaration.
+    pub ports: PrimaryMap<PortId, Port>,
+    pub relations: Vec<Relation>,
+}
+
+impl Interface {
+    pub fn inputs(&self) -> impl Iterator<Item = (PortId, &Port)> {
+        self.ports.iter().filter(|(_, port)| port.direction.is_input())
+    }
+
+    pub fn outputs(&self) -> impl Iterator<Item = (PortId, &Port)> {
+        self.ports.iter().filter(|(_, port)| port.direction.is_output())
+    }
+
+    pub fn find(&self, name: &str) -> Option<PortId> {
+        self.ports.iter().find(|(_, port)| port.name == name).map(|(id, _)| id)
+    }
+
+    /// The input, or the output, of that name; or else an error with the given code.
+    pub fn port_named(&self, name: &str, is_input: bool, code: Code) -> Result<PortId, Problem> {
+        let side = || {
+            self.ports
+                .iter()
+                .filter(|(_, port)| if is_input { port.direction.is_input() } else { port.direction.is_output() })
+        };
+        side().find(|(_, port)| port.name == name).map(|(id, _)| id).ok_or_else(|| {
+            let message =
+                format!("`{}` has no {} named `{name}`", self.module, if is_input { "input" } else { "output" });
+            Problem::error(code, message).suggest(name, side().map(|(_, port)| port.name.as_str()))
+        })
+    }
+
+    /// The first relation that does not hold when the inputs are `present`.
+    pub fn broken_relation(&self, present: impl Fn(PortId) -> bool) -> Option<&Relation> {
+        self.relations.iter().find(|relation| match relation {
+            Relation::Implies(cause, effect) => present(*cause) && !present(*effect),
+            Relation::Exclusive(ports) => ports.iter().filter(|&&port| present(port)).count() > 1,
+        })
+    }
+
+    pub fn show_relation(&self, relation: &Relation) -> String {
+        let name = |port: &PortId| self.ports[*port].name.as_str();
+        match relation {
+            Relation::Implies(cause, effect) => format!("{} => {}", name(cause), name(effect)),
+            Relation::Exclusive(ports) => ports.iter().map(name).collect::<Vec<_>>().join(" # "),
+        }
+    }
+}

@@ -1,0 +1,122 @@
+//! Source text, places in it, and what is said about them.
+
+mod decode;
+mod diagnostic;
+mod problem;
+
+pub use decode::{COLOUR_CODE_HELP, Lines, colour_code_length};
+pub use diagnostic::{Diagnostic, Diagnostics, Label, Severity};
+pub use problem::{Code, Problem, Problems};
+
+use crate::base::support::{Name, limits};
+
+/// A range of bytes in the concatenation of all [`Sources`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Span {
+    pub start: u32,
+    pub end: u32,
+}
+
+impl Span {
+    pub fn new(start: usize, end: usize) -> Self {
+        Self { start: start as u32, end: end as u32 }
+    }
+
+    /// From the start of this span to the end of `last`.
+    pub fn to(self, last: Span) -> Self {
+        Self { start: self.start, end: last.end.max(self.end) }
+    }
+}
+
+/// A place as people count it, from line 1 and column 1.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Place {
+    pub file: u32,
+    pub line: u32,
+    pub column: u32,
+}
+
+#[derive(Clone, Debug)]
+pub struct File {
+    pub name: Name,
+    pub text: String,
+    /// Where `text` starts in the offsets that spans use.
+    pub base: usize,
+    first_line: usize,
+    line_starts: Vec<u32>,
+    /// Where the UTF-8 continuation bytes are, which take no column.
+    continuations: Vec<u32>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Sources {
+    pub files: Vec<File>,
+}
+
+impl Sources {
+    /// Adds a file as it was saved, in any encoding that [`Lines`] reads.
+    pub fn add(&mut self, name: &str, bytes: &[u8]) -> Result<(), Problem> {
+        let too_large = || {
+            let megabytes = limits::TEXT_BYTES >> 20;
+            Problem::error(Code::Limit, format!("`{name}` takes the sources past {megabytes} MiB"))
+        };
+        if self.next_base() + bytes.len() > limits::TEXT_BYTES {
+            return Err(too_large());
+        }
+        let (mut lines, mut text) = (Lines::new(bytes), String::with_capacity(bytes.len() + 1));
+        while lines.append_line(&mut text).map_err(|_| too_large())? {
+            text.push('\n');
+        }
+        text.pop();
+        self.add_text(name, text, 1);
+        Ok(())
+    }
+
+    /// One line of a file that is streamed rather than kept.
+    pub fn excerpt(name: &str, text: &str, line: usize) -> Self {
+        let mut sources = Self::default();
+        sources.add_text(name, text.to_owned(), line);
+        sources
+    }
+
+    fn add_text(&mut self, name: &str, text: String, first_line: usize) {
+        let offsets = |wanted: fn(u8) -> bool| (0..).zip(text.bytes()).filter(move |x| wanted(x.1)).map(|x| x.0);
+        let line_starts = [0].into_iter().chain(offsets(|byte| byte == b'\n').map(|at| at + 1)).collect();
+        let continuations = offsets(|byte| byte & 0xC0 == 0x80).collect();
+        self.files.push(File {
+            name: name.into(),
+            base: self.next_base(),
+            text,
+            first_line,
+            line_starts,
+            continuations,
+        });
+    }
+
+    fn next_base(&self) -> usize {
+        self.files.last().map_or(0, |file| file.base + file.text.len() + 1)
+    }
+
+    pub fn place(&self, span: Span) -> Place {
+        let index = self.files.partition_point(|file| file.base <= span.start as usize) - 1;
+        let file = &self.files[index];
+        let offset = span.start - file.base as u32;
+        let line = file.line_starts.partition_point(|&start| start <= offset) - 1;
+        let characters_before = |offset: u32| offset - file.continuations.partition_point(|&at| at < offset) as u32;
+        let column = characters_before(offset) - characters_before(file.line_starts[line]) + 1;
+        Place { file: index as u32, line: (line + file.first_line) as u32, column }
+    }
+
+    pub fn text(&self, span: Span) -> &str {
+        let file = &self.files[self.place(span).file as usize];
+        &file.text[span.start as usize - file.base..span.end as usize - file.base]
+    }
+
+    /// The text of the line that holds `place`.
+    pub fn line(&self, place: Place) -> &str {
+        let file = &self.files[place.file as usize];
+        let line = place.line as usize - file.first_line;
+        let end = file.line_starts.get(line + 1).map_or(file.text.len(), |&next| next as usize - 1);
+        &file.text[file.line_starts[line] as usize..end]
+    }
+}

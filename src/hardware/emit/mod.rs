@@ -1,0 +1,76 @@
+//! A file for each output format. They read a finished netlist, and never change it.
+
+mod bit_level;
+mod dot;
+mod names;
+mod rust_hdl;
+mod verilog;
+
+pub use names::Ports;
+pub use verilog::{Reset, Row, VerilogOptions, host_shells, testbench, verilog};
+
+use crate::base::source::{Code, Problem};
+use crate::hardware::netlist::{Meaning, Netlist, text};
+
+/// A form in which a design can be written.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Format {
+    /// One Verilog-2005 module.
+    Verilog,
+    /// Single bits, as BLIF.
+    Blif,
+    /// Single bits, as binary AIGER.
+    Aiger,
+    /// The netlist as a Graphviz graph.
+    Dot,
+    /// tickwire's own netlist text, which it also reads.
+    Netlist,
+    /// A Rust module for rust-hdl 0.46.
+    RustHdl,
+}
+
+impl Format {
+    /// The usual ending of the file's name, without the dot.
+    pub fn extension(self) -> &'static str {
+        match self {
+            Self::Verilog => "v",
+            Self::Blif => "blif",
+            Self::Aiger => "aig",
+            Self::Dot => "dot",
+            Self::Netlist => "netlist",
+            Self::RustHdl => "rs",
+        }
+    }
+}
+
+/// Refuses options that do not suit the netlist.
+pub fn check_options(netlist: &Netlist, options: &VerilogOptions) -> Result<(), Problem> {
+    let is_name = |name: &str| {
+        name.starts_with(|c: char| !c.is_ascii_digit()) && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
+    };
+    if let Some(name) = options.module_name.as_deref().filter(|name| !is_name(name)) {
+        let problem = Problem::error(Code::Usage, format!("`{name}` cannot name a module"));
+        return Err(problem.help("use letters, digits and `_`, and no digit first"));
+    }
+    if options.done_port && netlist.tapped(|meaning| meaning == Meaning::Done).next().is_none() {
+        let problem = Problem::error(Code::Usage, "this netlist does not say when its program ends");
+        return Err(problem.help("compile the program itself with the `done` port"));
+    }
+    Ok(())
+}
+
+pub fn emit(netlist: &Netlist, format: Format, options: &VerilogOptions) -> Result<Vec<u8>, Problem> {
+    check_options(netlist, options)?;
+    if matches!(format, Format::Blif | Format::Aiger | Format::RustHdl) {
+        netlist.require_definitions("only Verilog, DOT and netlist text can leave host data open")?;
+    }
+    Ok(match format {
+        Format::Verilog => verilog(netlist, options).into_bytes(),
+        Format::Blif => bit_level::blif(netlist, options).into_bytes(),
+        Format::Aiger => bit_level::aiger(netlist, options),
+        Format::Dot => dot::dot(netlist, options).into_bytes(),
+        Format::Netlist => text::write(netlist).into_bytes(),
+        Format::RustHdl => rust_hdl::rust_hdl(netlist, options).into_bytes(),
+    })
+}

@@ -1,0 +1,282 @@
+//! Registers, gates and word operators: what the circuit stage makes and every later stage reads.
+
+mod builder;
+mod cell;
+mod narrow;
+mod presence;
+mod ranges;
+mod structure;
+mod sweep;
+pub mod text;
+mod words;
+
+use std::sync::Arc;
+
+pub use builder::{Builder, Laws};
+pub use cell::{Cell, Operator};
+pub use narrow::narrow;
+pub use presence::read_present_values;
+pub use structure::{Position, Shape, Structure};
+
+use crate::base::model::{Direction, Interface, OriginId, Origins, Port, PortId, Probe, ProbeId, ProbeKind, Type};
+use crate::base::source::{Code, Problem};
+use crate::base::support::{Name, PrimaryMap, SecondaryMap, ids, mask, sign_extend};
+
+ids!(
+    /// The output of one cell.
+    Net,
+    RegisterId,
+    ParameterId,
+    HostId,
+);
+
+impl Net {
+    /// Every netlist starts with these two one-bit constants.
+    pub const FALSE: Self = Self(0);
+    pub const TRUE: Self = Self(1);
+}
+
+/// A cell's operands come before it, but for [`Cell::Wire`]. Once swept, a netlist has wires only to close cycles.
+#[derive(Clone)]
+pub struct Netlist {
+    pub interface: Arc<Interface>,
+    pub origins: Arc<Origins>,
+    pub nodes: PrimaryMap<Net, Node>,
+    pub registers: PrimaryMap<RegisterId, Register>,
+    pub outputs: Vec<(Pin, Net)>,
+    pub taps: Vec<Tap>,
+    pub parameters: PrimaryMap<ParameterId, Parameter>,
+    pub hosts: PrimaryMap<HostId, HostModule>,
+    pub structure: Arc<Structure>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Node {
+    pub cell: Cell,
+    /// From 1 to 64.
+    pub width: u32,
+    pub origin: OriginId,
+}
+
+/// The status or the value of a port.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Pin {
+    Status(PortId),
+    Value(PortId),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Register {
+    pub width: u32,
+    pub initial: u64,
+    pub next: Net,
+    pub origin: OriginId,
+    pub role: Role,
+    /// Where it stands in the program, if it is a pause or a count.
+    pub position: Option<Position>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    /// 0 in the first instant, and 1 ever after.
+    Started,
+    Pause,
+    Pre,
+    Count,
+    /// A count whose states are those of a shift register, not numbers.
+    ShiftedCount,
+    Data,
+}
+
+/// A net that means something to a later stage, followed through every transformation.
+#[derive(Clone, Copy, Debug)]
+pub struct Tap {
+    pub meaning: Meaning,
+    pub origin: OriginId,
+    pub net: Net,
+    /// Whether the tap keeps its net alive, as an output does. Otherwise it goes when the net does.
+    pub is_kept: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Meaning {
+    /// The status of one incarnation of a signal.
+    Signal,
+    /// The value that a signal is given in this instant.
+    Value,
+    /// Every emitter of a valued signal has run or been ruled out: 1 or ⊥.
+    Settled,
+    /// A delay of an `abort` elapses.
+    AbortTest,
+    /// A run-time fault happens.
+    Fault,
+    Probe(ProbeId),
+    /// The program ends in this instant, or has ended.
+    Done,
+    /// The count at this position is set to zero...
+    CountRestart(Position),
+    /// ...or else goes up by one.
+    CountStep(Position),
+    /// Its scope is active in the next instant, so that its value matters.
+    CountLive(Position),
+    /// It stands at the given value, its last.
+    CountLast(Position, u64),
+    /// A cyclic component has not settled in the passes that it was given.
+    Unsettled,
+}
+
+/// An undefined host constant.
+#[derive(Clone, Debug)]
+pub struct Parameter {
+    pub name: Name,
+    pub ty: Type,
+}
+
+/// An undefined host function or procedure.
+#[derive(Clone, Debug)]
+pub struct HostModule {
+    pub name: Name,
+    pub inputs: Vec<Parameter>,
+    pub outputs: Vec<Parameter>,
+}
+
+impl std::ops::Index<Net> for Netlist {
+    type Output = Node;
+
+    fn index(&self, net: Net) -> &Node {
+        &self.nodes[net]
+    }
+}
+
+impl Role {
+    pub fn is_count(self) -> bool {
+        matches!(self, Self::Count | Self::ShiftedCount)
+    }
+}
+
+impl Meaning {
+    pub fn is_about_a_count(self) -> bool {
+        matches!(self, Self::CountRestart(_) | Self::CountStep(_) | Self::CountLive(_) | Self::CountLast(..))
+    }
+}
+
+impl Pin {
+    pub fn port(self) -> PortId {
+        let (Self::Status(port) | Self::Value(port)) = self;
+        port
+    }
+
+    pub fn width(self, interface: &Interface) -> u32 {
+        if let Self::Value(port) = self { interface.ports[port].ty.map_or(1, Type::width) } else { 1 }
+    }
+
+    /// The pins of the ports on one side of the design, in order.
+    pub fn all(interface: &Interface, inputs: bool) -> Vec<Self> {
+        let side = |direction: Direction| if inputs { direction.is_input() } else { direction.is_output() };
+        let pins = |(id, port): (PortId, &Port)| {
+            let status = (port.direction != Direction::Sensor).then_some(Self::Status(id));
+            status.into_iter().chain(port.ty.map(|_| Self::Value(id)))
+        };
+        interface.ports.iter().filter(|(_, port)| side(port.direction)).flat_map(pins).collect()
+    }
+}
+
+impl Netlist {
+    pub fn constant(&self, net: Net) -> Option<u64> {
+        if let Cell::Constant(value) = self[net].cell { Some(value) } else { None }
+    }
+
+    pub fn is_cyclic(&self) -> bool {
+        self.nodes.values().any(|node| matches!(node.cell, Cell::Wire(_)))
+    }
+
+    /// Refuses a netlist that depends on undefined host data, with the reason why it must not.
+    pub fn require_definitions(&self, reason: &str) -> Result<(), Problem> {
+        let open = self.nodes.values().find_map(|node| match node.cell {
+            Cell::Parameter(id) => Some((&self.parameters[id].name, node.origin)),
+            Cell::Host { module, .. } => Some((&self.hosts[module].name, node.origin)),
+            _ => None,
+        });
+        open.map_or(Ok(()), |(name, origin)| {
+            let problem =
+                Problem::error(Code::HostData, format!("`{name}` has no definition")).at(self.origins[origin].span);
+            Err(problem.note(reason).help("define it in a data unit"))
+        })
+    }
+
+    /// Adds a probe for each signal and pause that the netlist still has, for when there is no program to ask.
+    pub fn probe_itself(&mut self) -> PrimaryMap<ProbeId, Probe> {
+        let is_local = |tap: &&Tap| {
+            tap.meaning == Meaning::Signal && self.interface.find(&self.origins[tap.origin].stem).is_none()
+        };
+        let signals = self.taps.iter().filter(is_local).map(|tap| (ProbeKind::Signal, tap.origin, tap.net));
+        let pauses = self.nodes.iter().filter_map(|(net, node)| match node.cell {
+            Cell::Register(id) if node.width == 1 && self.registers[id].role == Role::Pause => {
+                Some((ProbeKind::Pause, node.origin, net))
+            }
+            _ => None,
+        });
+        let mut probes = PrimaryMap::new();
+        for (kind, origin, net) in signals.chain(pauses).collect::<Vec<_>>() {
+            let id = probes.push(Probe { kind, name: self.origins[origin].stem.clone(), origin });
+            self.taps.push(Tap { meaning: Meaning::Probe(id), origin, net, is_kept: true });
+        }
+        probes
+    }
+
+    /// The outputs and the kept taps.
+    pub fn observed(&self) -> impl Iterator<Item = Net> + '_ {
+        self.outputs.iter().map(|output| output.1).chain(self.taps.iter().filter(|tap| tap.is_kept).map(|tap| tap.net))
+    }
+
+    /// What is observed, and what the registers take next.
+    pub fn roots(&self) -> impl Iterator<Item = Net> + '_ {
+        self.observed().chain(self.registers.values().map(|register| register.next))
+    }
+
+    /// Stops the chosen taps from keeping their nets alive.
+    pub fn release(&mut self, is_released: impl Fn(Meaning) -> bool) {
+        self.taps.iter_mut().filter(|tap| is_released(tap.meaning)).for_each(|tap| tap.is_kept = false);
+    }
+
+    pub fn tapped(&self, is_wanted: impl Fn(Meaning) -> bool) -> impl Iterator<Item = Net> {
+        self.taps.iter().filter(move |tap| is_wanted(tap.meaning)).map(|tap| tap.net)
+    }
+
+    /// How many cells and roots read each net.
+    pub fn fanouts(&self) -> SecondaryMap<Net, u32> {
+        let mut counts = SecondaryMap::with_capacity(self.nodes.len());
+        self.nodes.values().flat_map(|node| node.cell.operands()).chain(self.roots()).for_each(|net| counts[net] += 1);
+        counts
+    }
+
+    /// The arguments of a host module, from the list that a [`Cell::Host`] holds.
+    pub fn arguments(&self, mut list: Net) -> Vec<Net> {
+        let mut arguments = Vec::new();
+        while let Cell::Argument(earlier, last) = self[list].cell {
+            arguments.push(last);
+            list = earlier;
+        }
+        arguments.reverse();
+        arguments
+    }
+
+    /// Computes a cell from the values of its operands. Sources and host modules give `None`.
+    pub fn evaluate(&self, node: &Node, value: impl Fn(Net) -> u64) -> Option<u64> {
+        let result = match node.cell {
+            Cell::Constant(constant) => constant,
+            Cell::Input(_) | Cell::Register(_) | Cell::Parameter(_) | Cell::Host { .. } | Cell::Argument(..) => {
+                return None;
+            }
+            Cell::Wire(a) | Cell::ZeroExtend(a) | Cell::Proven { strict: a, .. } | Cell::Loose { value: a, .. } => {
+                value(a)
+            }
+            Cell::Not(a) => !value(a),
+            Cell::Binary(op, a, b) => op.apply(value(a), value(b), self[a].width, self[b].width),
+            Cell::Mux(select, then, otherwise) => value(if value(select) != 0 { then } else { otherwise }),
+            Cell::Slice(a, low) => value(a) >> low,
+            Cell::SignExtend(a) => sign_extend(value(a), self[a].width) as u64,
+        };
+        Some(result & mask(node.width))
+    }
+}

@@ -1,0 +1,95 @@
+//! What the program's text says of its states: which pauses exclude each other, and which threads never end.
+
+use std::collections::BTreeMap;
+use std::ops::Not;
+
+use super::Register;
+use crate::base::support::{PrimaryMap, balanced, ids};
+
+ids!(Position);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Shape {
+    /// Active when the register that stands here is 1.
+    Pause,
+    /// The first instant.
+    Start,
+    /// At most one child is active.
+    Exclusive,
+    /// Any of the children may be active.
+    Concurrent,
+    /// Its one child is active whenever its parent is, or always if it is the root.
+    Endless,
+    /// The count that stands here matters only while its one child is active.
+    Count,
+}
+
+pub struct Part {
+    pub shape: Shape,
+    pub children: Vec<Position>,
+    parent: Option<Position>,
+}
+
+/// A tree in which children come before their parents. It is empty for a netlist that was read from text.
+#[derive(Default)]
+pub struct Structure {
+    pub parts: PrimaryMap<Position, Part>,
+}
+
+/// What some registers say of a part: something that implies that it is active, and whether the converse holds too.
+#[derive(Clone, Copy)]
+struct Activity<T> {
+    shape: Shape,
+    implied_by: T,
+    is_exact: bool,
+}
+
+impl Structure {
+    pub fn add(&mut self, shape: Shape, children: Vec<Position>) -> Position {
+        let position = self.parts.next_key();
+        children.iter().for_each(|&child| self.parts[child].parent = Some(position));
+        self.parts.push(Part { shape, children, parent: None })
+    }
+
+    pub fn are_exclusive(&self, mut a: Position, mut b: Position) -> bool {
+        while a != b {
+            let lower = if a < b { &mut a } else { &mut b };
+            let Some(parent) = self.parts[*lower].parent else { return false };
+            *lower = parent;
+        }
+        self.parts[a].shape == Shape::Exclusive
+    }
+
+    /// What holds of the given registers in every reachable state, in any logic that has `!` and `or`.
+    pub fn facts<'a, T: Copy + Not<Output = T>>(
+        &self,
+        registers: impl IntoIterator<Item = (&'a Register, T)>,
+        mut or: impl FnMut(T, T) -> T,
+    ) -> Vec<T> {
+        let (mut facts, mut pending) = (Vec::new(), BTreeMap::<Position, Vec<Activity<T>>>::new());
+        for (register, value) in registers {
+            let shape = register.position.map(|position| (position, self.parts[position].shape));
+            if let Some((position, shape @ (Shape::Pause | Shape::Start))) = shape {
+                let implied_by = if shape == Shape::Start { !value } else { value };
+                pending.insert(position, vec![Activity { shape, implied_by, is_exact: true }]);
+            }
+        }
+        while let Some((position, known)) = pending.pop_first() {
+            let Part { shape, ref children, parent } = self.parts[position];
+            let any = balanced(known.iter().map(|child| child.implied_by).collect(), |a, b| {
+                facts.extend((shape == Shape::Exclusive).then(|| or(!a, !b)));
+                or(a, b)
+            });
+            let Some(implied_by) = any else { continue };
+            let endless =
+                known.iter().filter(|child| child.shape == Shape::Endless && child.is_exact && known.len() > 1);
+            facts.extend(endless.map(|child| or(!implied_by, child.implied_by)));
+            let is_exact = known.len() >= children.len() && known.iter().all(|child| child.is_exact);
+            match parent {
+                Some(parent) => pending.entry(parent).or_default().push(Activity { shape, implied_by, is_exact }),
+                None => facts.extend((shape == Shape::Endless && is_exact).then_some(implied_by)),
+            }
+        }
+        facts
+    }
+}

@@ -1,0 +1,87 @@
+//! A netlist to text.
+
+use std::collections::BTreeSet;
+use std::fmt::Write;
+
+use super::{MAGIC, MEANINGS, ROLES, VERSION};
+use crate::base::model::{OriginId, Relation};
+use crate::base::support::HashMap;
+use crate::base::support::names::printable;
+use crate::hardware::netlist::{Cell, Netlist, Parameter, Pin};
+
+pub fn write(netlist: &Netlist) -> String {
+    let (interface, origins) = (&netlist.interface, &netlist.origins);
+    let mut text = format!("{MAGIC} {VERSION}\nmodule {}\n", interface.module);
+    let port = |id| interface.ports[id].name.as_str();
+    let pin = |pin: Pin| format!("{}{}", port(pin.port()), if matches!(pin, Pin::Value(_)) { ".value" } else { "" });
+    for port in interface.ports.values() {
+        let ty = port.ty.map_or_else(String::new, |ty| format!(" {ty}"));
+        let _ = writeln!(text, "port {} {}{ty}", port.direction.keyword(), port.name);
+    }
+    for relation in &interface.relations {
+        let _ = match relation {
+            Relation::Implies(cause, effect) => writeln!(text, "implies {} {}", port(*cause), port(*effect)),
+            Relation::Exclusive(ports) => {
+                writeln!(text, "exclusive {}", ports.iter().map(|&id| port(id)).collect::<Vec<_>>().join(" "))
+            }
+        };
+    }
+    let typed = |list: &[Parameter]| list.iter().map(|it| format!(" {} {}", it.name, it.ty)).collect::<String>();
+    text.extend(netlist.parameters.values().map(|it| format!("parameter {} {}\n", it.name, it.ty)));
+    text.extend(
+        netlist.hosts.values().map(|it| format!("host {}{} ->{}\n", it.name, typed(&it.inputs), typed(&it.outputs))),
+    );
+    text.extend(origins.files.iter().map(|file| format!("file {}\n", printable(file))));
+
+    let taps: Vec<_> =
+        netlist.taps.iter().filter_map(|tap| Some((MEANINGS.iter().find(|it| it.0 == tap.meaning)?.1, tap))).collect();
+    let mut used = BTreeSet::from([OriginId::default()]);
+    let cells = netlist.nodes.values().filter(|node| !matches!(node.cell, Cell::Register(_)));
+    used.extend(cells.map(|node| node.origin).chain(taps.iter().map(|(_, tap)| tap.origin)));
+    used.extend(
+        netlist.registers.values().map(|it| it.origin).chain(origins.instances.values().filter_map(|it| it.run)),
+    );
+    let number: HashMap<OriginId, usize> = used.iter().copied().zip(0..).collect();
+    // An instance is written straight after its `run`, so that every line refers only to earlier ones.
+    let mut instances = origins.instances.values().filter_map(|it| Some((it.run?, it))).peekable();
+    for &id in &used {
+        let (origin, place) = (&origins[id], origins[id].place);
+        let _ = writeln!(
+            text,
+            "place {} {} {} {} {}",
+            place.file, place.line, place.column, origin.instance.0, origin.stem
+        );
+        while let Some((_, instance)) = instances.next_if(|(run, _)| *run <= id) {
+            let _ = writeln!(
+                text,
+                "instance {} {} {}",
+                instance.name,
+                instance.module,
+                number[&instance.run.unwrap_or(id)]
+            );
+        }
+    }
+
+    for (net, node) in netlist.nodes.iter().skip(2) {
+        let detail = match node.cell {
+            Cell::Constant(value) => format!(" {value}"),
+            Cell::Input(input) => format!(" {}", pin(input)),
+            Cell::Register(id) => {
+                let register = &netlist.registers[id];
+                let role = ROLES.iter().find(|it| it.0 == register.role).map_or("", |it| it.1);
+                format!(" {role} {} n{}", register.initial, register.next.0)
+            }
+            Cell::Parameter(id) => format!(" {}", id.0),
+            Cell::Slice(_, low) => format!(" {low}"),
+            Cell::Host { module, output, .. } => format!(" {} {output}", module.0),
+            _ => String::new(),
+        };
+        let origin = if let Cell::Register(id) = node.cell { netlist.registers[id].origin } else { node.origin };
+        let operands: String = node.cell.operands().iter().map(|operand| format!(" n{}", operand.0)).collect();
+        let _ =
+            writeln!(text, "n{} = {} {}{operands}{detail} @{}", net.0, node.width, node.cell.name(), number[&origin]);
+    }
+    text.extend(taps.iter().map(|(meaning, tap)| format!("{meaning} n{} @{}\n", tap.net.0, number[&tap.origin])));
+    text.extend(netlist.outputs.iter().map(|&(output, net)| format!("output {} n{}\n", pin(output), net.0)));
+    text + "end\n"
+}

@@ -1,0 +1,56 @@
+//! Shrinks the one-bit logic, taking the states that cannot be reached as don't-cares.
+//!
+//! The logic is cut into regions of bounded size, so that the cost stays linear. In each, simulation suggests and SAT
+//! decides: first invariants, then registers that can go, and then, on a network of four-input LUTs, ways to compute
+//! one LUT from others so that a third is no longer needed (after Mishchenko and Brayton's `mfs`).
+
+mod invariants;
+mod mapping;
+mod merging;
+mod network;
+mod oracle;
+mod pins;
+mod region;
+mod resubstitution;
+mod support;
+mod table;
+mod writeback;
+
+use self::oracle::Oracle;
+use self::region::Partition;
+use self::resubstitution::Resubstitution;
+use crate::base::support::HashMap;
+use crate::hardware::netlist::{Builder, Laws, Netlist};
+use crate::hardware::prove::Budget;
+
+/// The steps that a design may take at `-O1`: a fixed allowance, and more for each gate.
+const BASE_STEPS: u64 = 130_000;
+const STEPS_PER_GATE: u64 = 200;
+/// Past this many gates the allowance for each shrinks, so that a huge design still builds in good time.
+const GATES_AT_FULL_RATE: u64 = 100_000;
+
+/// Gives the netlist, and the LUTs that its one-bit logic is expected to take. The budget is `percent` of the usual.
+pub fn simplify(netlist: Netlist, percent: u64) -> (Netlist, usize) {
+    let partition = Partition::new(&netlist);
+    let steps_per_gate = STEPS_PER_GATE * GATES_AT_FULL_RATE / GATES_AT_FULL_RATE.max(netlist.nodes.len() as u64);
+    let (mut builder, mut renamed, mut luts) = (Builder::new(netlist.clone(), Laws::Mapped), HashMap::default(), 0);
+    for index in 0..partition.len() {
+        let mut region = partition.region(&netlist, index);
+        let budget = &mut Budget::silent(
+            percent * (BASE_STEPS / partition.len() as u64 + steps_per_gate * region.aig.gates.len() as u64) / 100,
+        );
+        let mut patterns = invariants::explore(&region);
+        budget.share(budget.left() / 3, |budget| invariants::mine(&mut region, &netlist.structure, &patterns, budget));
+        budget.share(budget.left() / 3, |budget| merging::merge_alike_states(&mut region, &mut patterns, budget));
+        let mut network = mapping::map(&region);
+        let mut oracle = Oracle::new(&region, &network, patterns);
+        Resubstitution::new(&mut network, &mut oracle, budget).run();
+        let nets = writeback::write(&network, &region, &mut builder);
+        renamed.extend(oracle.surviving_signals(&network).into_iter().map(|(old, node)| (old, nets[node])));
+        luts += network.area();
+    }
+    for tap in builder.netlist.taps.iter_mut().filter(|tap| !tap.is_kept) {
+        tap.net = renamed.get(&tap.net).copied().unwrap_or(tap.net);
+    }
+    (builder.finish(), luts)
+}

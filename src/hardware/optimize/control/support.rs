@@ -1,0 +1,102 @@
+//! Finds a few nodes from which a function can be computed, as far as the patterns show.
+//!
+//! Any pattern where the function is 1 and any where it is 0 must differ in one of the chosen nodes. That is a hitting
+//! set problem, with far too many sets to list, so they are added one at a time as candidates fail.
+
+use smallvec::SmallVec;
+
+use super::oracle::{Signature, WORDS};
+use super::table::{LUT_INPUTS, Table};
+use crate::base::support::spread;
+
+pub const MOST_DIVISORS: usize = 128;
+/// Sets looked at before a search gives up.
+const MOST_WORK: u64 = 12_000;
+
+pub type Choice = SmallVec<[usize; LUT_INPUTS]>;
+
+pub struct Search<'a> {
+    /// Where the function must be 0, and where 1.
+    pub values: [Signature; 2],
+    /// The best first.
+    pub divisors: SmallVec<[&'a Signature; MOST_DIVISORS]>,
+    /// Each set, as bits over the divisors.
+    pub sets: &'a mut Vec<u128>,
+    pub work: u64,
+}
+
+impl Search<'_> {
+    /// The fewest divisors, at most `most`, with a function of them.
+    pub fn smallest(&mut self, most: usize) -> Option<(Choice, Table)> {
+        let all = u128::MAX.checked_shr((MOST_DIVISORS - self.divisors.len()) as u32).unwrap_or(0);
+        (0..=most).find_map(|size| self.extend(&mut Choice::new(), 0, all, size))
+    }
+
+    fn extend(&mut self, chosen: &mut Choice, hit: u128, mut allowed: u128, room: usize) -> Option<(Choice, Table)> {
+        while self.work < MOST_WORK {
+            self.work += 1 + self.sets.len() as u64;
+            let unhit = || self.sets.iter().filter(|&&set| set & hit == 0).map(|set| set & allowed);
+            let candidates =
+                if room <= 1 { unhit().reduce(|a, b| a & b) } else { unhit().min_by_key(|set| set.count_ones()) };
+            match candidates {
+                None => match self.function_of(chosen) {
+                    Ok(table) => return Some((chosen.clone(), table)),
+                    Err(set) => self.sets.push(set),
+                },
+                Some(set) if set == 0 || room == 0 => break,
+                Some(set) => {
+                    let divisor = set.trailing_zeros() as usize;
+                    allowed &= !(1 << divisor);
+                    chosen.push(divisor);
+                    if let found @ Some(_) = self.extend(chosen, hit | 1 << divisor, allowed, room - 1) {
+                        return found;
+                    }
+                    chosen.pop();
+                }
+            }
+        }
+        None
+    }
+
+    /// The function over `chosen`; or else the divisors that tell apart two patterns which those do not.
+    fn function_of(&mut self, chosen: &[usize]) -> Result<Table, u128> {
+        let mut rows = [0u16; 2];
+        for row in 0..1usize << chosen.len() {
+            let mut in_row = [u64::MAX; WORDS];
+            for (place, &divisor) in chosen.iter().enumerate() {
+                let flip = spread(row >> place & 1 == 0);
+                in_row.iter_mut().zip(self.divisors[divisor]).for_each(|(word, value)| *word &= value ^ flip);
+            }
+            let patterns = self
+                .values
+                .each_ref()
+                .map(|values| std::array::from_fn::<u64, WORDS, _>(|word| values[word] & in_row[word]));
+            let is_seen = patterns.each_ref().map(|words| words.iter().fold(0, |any, word| any | word) != 0);
+            self.work += 40;
+            if is_seen == [true; 2] {
+                return Err(self.telling_apart(&patterns));
+            }
+            (0..2).for_each(|value| rows[value] |= u16::from(is_seen[value]) << row);
+        }
+        for unused in chosen.len()..LUT_INPUTS {
+            rows = rows.map(|rows| rows | rows << (1 << unused));
+        }
+        Ok(Table::between(Table(rows[1]), Table(rows[0])))
+    }
+
+    /// Of a few pairs of a pattern from each side, the smallest set of divisors on which one differs.
+    fn telling_apart(&mut self, patterns: &[Signature; 2]) -> u128 {
+        let column = |word: usize, bit: u32| {
+            self.divisors.iter().rev().fold(0, |set, divisor| set << 1 | u128::from(divisor[word] >> bit & 1))
+        };
+        let samples = patterns.each_ref().map(|words| {
+            let start = self.sets.len() * 7;
+            let found = (0..WORDS).map(|word| (start + word) % WORDS).find(|&word| words[word] != 0).unwrap_or(0);
+            let last = words.iter().rposition(|&word| word != 0).unwrap_or(0);
+            [column(found, words[found].trailing_zeros()), column(last, words[last].ilog2())]
+        });
+        self.work += 2 * self.divisors.len() as u64;
+        let pairs = samples[0].iter().flat_map(|off| samples[1].iter().map(move |on| on ^ off));
+        pairs.min_by_key(|set| set.count_ones()).unwrap_or(0)
+    }
+}

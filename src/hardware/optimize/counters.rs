@@ -1,0 +1,121 @@
+//! Constant counts whose scopes exclude each other share one register, in the cheapest encoding that serves them all.
+
+use std::collections::BTreeMap;
+
+use super::encodings::{Encoding, LONGEST_SHIFTED};
+use crate::base::model::OriginId;
+use crate::base::support::{EntityRef, HashMap, SecondaryMap};
+use crate::hardware::netlist::{Builder, Cell, Meaning, Net, Netlist, Operator, Position, Shape};
+
+#[derive(Clone, Copy, Default)]
+struct Count {
+    origin: OriginId,
+    restart: Net,
+    step: Net,
+    live: Net,
+    is_last: Net,
+    last: u64,
+}
+
+/// A counter of at most `widest_split` bits is made of single bits, which the control logic can then reason about.
+pub fn share_and_encode(mut netlist: Netlist, widest_split: u32) -> Netlist {
+    let counts = collect(&netlist);
+    netlist.taps.retain(|tap| !tap.meaning.is_about_a_count());
+    let mut builder = netlist.edit();
+    let mut encodings = HashMap::default();
+    // A long count would force its binary encoding on the short ones.
+    for is_long in [false, true] {
+        let chosen = |position: Position| {
+            counts.get(&position).copied().filter(|count| (count.last > LONGEST_SHIFTED) == is_long)
+        };
+        for group in groups(&builder, chosen) {
+            let mut lasts: Vec<u64> = group.iter().map(|count| count.last).collect();
+            lasts.sort_unstable();
+            lasts.dedup();
+            build(
+                &mut builder,
+                &group,
+                encodings.entry(lasts).or_insert_with_key(|lasts| Encoding::cheapest(lasts)),
+                widest_split,
+            );
+        }
+    }
+    builder.finish()
+}
+
+/// The counts whose last step something still observes.
+fn collect(netlist: &Netlist) -> BTreeMap<Position, Count> {
+    let mut counts = BTreeMap::<Position, Count>::new();
+    for tap in &netlist.taps {
+        match tap.meaning {
+            Meaning::CountRestart(position) => counts.entry(position).or_default().restart = tap.net,
+            Meaning::CountStep(position) => counts.entry(position).or_default().step = tap.net,
+            Meaning::CountLive(position) => counts.entry(position).or_default().live = tap.net,
+            Meaning::CountLast(position, last) => {
+                let count = counts.entry(position).or_default();
+                (count.origin, count.is_last, count.last) = (tap.origin, tap.net, last);
+            }
+            _ => {}
+        }
+    }
+    let kept = netlist.taps.iter().filter(|tap| tap.is_kept && !tap.meaning.is_about_a_count()).map(|tap| tap.net);
+    let observed = netlist.cone(netlist.outputs.iter().map(|output| output.1).chain(kept));
+    counts.retain(|_, count| {
+        observed[count.is_last.index()] && !matches!(netlist[count.is_last].cell, Cell::Constant(_))
+    });
+    counts
+}
+
+/// Sets of counts of which at most one is live at a time.
+fn groups(netlist: &Netlist, count_at: impl Fn(Position) -> Option<Count>) -> Vec<Vec<Count>> {
+    let (mut below, mut top) = (SecondaryMap::<Position, Vec<Vec<Count>>>::new(), None);
+    for (position, part) in netlist.structure.parts.iter() {
+        let mut groups: Vec<Vec<Count>> = Vec::new();
+        for mut more in part.children.iter().map(|&child| std::mem::take(&mut below[child])) {
+            if more.len() > groups.len() {
+                std::mem::swap(&mut more, &mut groups);
+            }
+            match part.shape {
+                Shape::Exclusive => groups.iter_mut().zip(more).for_each(|(group, other)| group.extend(other)),
+                _ => groups.extend(more),
+            }
+        }
+        groups.extend(count_at(position).map(|count| vec![count]));
+        (below[position], top) = (groups, Some(position));
+    }
+    top.map(|root| std::mem::take(&mut below[root])).unwrap_or_default()
+}
+
+fn build(builder: &mut Builder, group: &[Count], encoding: &Encoding, widest_split: u32) {
+    builder.origin = group.iter().map(|count| count.origin).min().unwrap_or_default();
+    let width = if encoding.width <= widest_split { 1 } else { encoding.width };
+    let parts: Vec<_> = (0..encoding.width / width).map(|_| builder.register(width, 0, encoding.role())).collect();
+    let value = parts
+        .iter()
+        .map(|part| part.1)
+        .reduce(|low, high| builder.binary(Operator::Concat, high, low))
+        .unwrap_or_default();
+    let [restart, step, live] = [|it: &Count| it.restart, |it: &Count| it.step, |it: &Count| it.live]
+        .map(|net| builder.any(group.iter().map(net)));
+    let runs_on = builder.and_not(live, restart);
+    let (clear, enable) = (builder.loose(restart, live), builder.loose(step, runs_on));
+    let successor = encoding.successor(builder, value);
+    for (place, &(id, output)) in (0..).zip(&parts) {
+        let (zero, successor) = (builder.word(0, width), builder.slice(successor, place, width));
+        let stepped = builder.mux(enable, successor, output);
+        builder.netlist.registers[id].next = builder.mux(clear, zero, stepped);
+    }
+    for count in group {
+        builder.origin = count.origin;
+        let is_last = encoding.has_reached(builder, value, count.last);
+        builder.redirect(count.is_last, is_last);
+    }
+}
+
+/// The LUTs that join the reset to the clears and enables of the counters that are words.
+pub fn pin_luts(netlist: &Netlist) -> usize {
+    let otherwise =
+        |net: &Net| if let Cell::Mux(_, _, otherwise) = netlist[*net].cell { Some(otherwise) } else { None };
+    let counters = netlist.registers.values().filter(|register| register.role.is_count() && register.width > 1);
+    counters.map(|register| std::iter::successors(Some(register.next), otherwise).count() - 1).sum()
+}

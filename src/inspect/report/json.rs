@@ -1,0 +1,68 @@
+//! The report for programs to read. Keys are added, never changed: see `docs/formats.md`.
+
+use serde_json::{Value, json};
+
+use super::{Report, Size, Statements};
+use crate::base::model::OriginId;
+use crate::hardware::emit::{Ports, VerilogOptions};
+
+const FORMAT: u32 = 1;
+
+fn size(size: Size) -> Value {
+    let kinds =
+        json!({ "control": size.control_registers, "counters": size.counter_registers, "data": size.data_registers });
+    json!({ "registers": size.registers(), "register_kinds": kinds, "gates": size.gates, "depth": size.depth })
+}
+
+fn statements(counts: Statements) -> Value {
+    json!({ "source": counts.source, "rewritten": counts.rewritten })
+}
+
+fn joined<const N: usize>(objects: [Value; N]) -> Value {
+    objects
+        .into_iter()
+        .flat_map(|object| if let Value::Object(map) = object { map } else { Default::default() })
+        .collect()
+}
+
+impl Report<'_> {
+    pub fn json(&self) -> String {
+        let (interface, origins) = (&self.netlist.interface, &self.netlist.origins);
+        let names = Ports::new(interface, &VerilogOptions::default());
+        let clocking = ["clk", "rst"].map(|name| json!({ "name": name, "direction": "input", "width": 1 }));
+        let pins = names.inputs.iter().map(|it| ("input", it)).chain(names.outputs.iter().map(|it| ("output", it)));
+        let pins = pins.map(|(direction, (pin, name))| {
+            let signal = interface.ports[pin.port()].name.as_str();
+            json!({ "name": name.as_str(), "direction": direction, "width": pin.width(interface), "signal": signal })
+        });
+        let instances = origins.instances.iter().map(|(id, instance)| {
+            let (counts, own) = self.instances[id];
+            let parent = origins.parent(id).map(|parent| parent.0);
+            let head = json!({ "path": self.instance_path(id), "module": instance.module.as_str(), "parent": parent });
+            joined([head, json!({ "statements": statements(counts) }), size(own)])
+        });
+        let line = |origin: OriginId| {
+            let place = origins[origin].place;
+            json!({ "file": origins.files[place.file as usize].as_str(), "line": place.line })
+        };
+        let path = self.path.iter().map(|&(id, gates)| {
+            let origin = &origins[id];
+            let instance = self.instance_path(origin.instance);
+            joined([line(id), json!({ "column": origin.place.column, "instance": instance, "name": origin.stem.as_str(), "gates": gates })])
+        });
+        let ice40 = self.ice40.as_ref().map(|it| {
+            json!({ "luts": it.luts, "flip_flops": it.flip_flops, "carries": it.carries, "fmax_mhz": it.fmax.as_ref().ok() })
+        });
+        let head = json!({ "format": FORMAT, "top": interface.module.as_str(), "statements": statements(self.statements.unwrap_or_default()) });
+        let tail = json!({
+            "unoptimized": self.unoptimized.map(size),
+            "cyclic_gates": self.cyclic_gates,
+            "ice40": ice40,
+            "ports": clocking.into_iter().chain(pins).collect::<Value>(),
+            "instances": instances.collect::<Value>(),
+            "lines": self.lines.iter().map(|&(origin, cost)| joined([line(origin), size(cost)])).collect::<Value>(),
+            "longest_path": path.collect::<Value>(),
+        });
+        format!("{:#}\n", joined([head, size(self.total), tail]))
+    }
+}

@@ -1,0 +1,172 @@
+//! How large a circuit is, and where its area and depth come from.
+//!
+//! A gate is a two-input AND once words are taken down to single bits; inverters are free. Depth is in those gates.
+
+mod json;
+mod table;
+
+use std::collections::BTreeMap;
+
+use crate::base::model::{InstanceId, OriginId};
+use crate::base::support::SecondaryMap;
+use crate::hardware::logic::{Blast, Gate, Lit, Precision};
+use crate::hardware::netlist::{Netlist, Role};
+use crate::language::kernel::Program;
+
+const DEAREST_LINES: usize = 10;
+
+#[derive(Clone, Copy, Default)]
+pub struct Size {
+    pub control_registers: u64,
+    pub counter_registers: u64,
+    pub data_registers: u64,
+    pub gates: u64,
+    /// The longest path that ends here.
+    pub depth: u32,
+}
+
+impl Size {
+    pub fn of(netlist: &Netlist) -> Self {
+        Costs::of(netlist).total()
+    }
+
+    /// In bits.
+    pub fn registers(self) -> u64 {
+        self.control_registers + self.counter_registers + self.data_registers
+    }
+
+    fn add(&mut self, other: Self) {
+        self.control_registers += other.control_registers;
+        self.counter_registers += other.counter_registers;
+        self.data_registers += other.data_registers;
+        self.gates += other.gates;
+        self.depth = self.depth.max(other.depth);
+    }
+}
+
+struct Costs {
+    by_origin: SecondaryMap<OriginId, Size>,
+    /// Where each gate of the longest path comes from, from its start.
+    longest_path: Vec<OriginId>,
+}
+
+impl Costs {
+    fn of(netlist: &Netlist) -> Self {
+        let blast = Blast::new(netlist, netlist.nodes.keys(), Precision::Exact);
+        let aig = &blast.aig;
+        let mut by_origin = SecondaryMap::<OriginId, Size>::new();
+        for register in netlist.registers.values() {
+            let size = &mut by_origin[register.origin];
+            *match register.role {
+                Role::Started | Role::Pause | Role::Pre => &mut size.control_registers,
+                Role::Count | Role::ShiftedCount => &mut size.counter_registers,
+                Role::Data => &mut size.data_registers,
+            } += u64::from(register.width);
+        }
+        // The operands of host modules, and of wires that close cycles, leave the graph.
+        let leaving = netlist.nodes.values().filter(|node| node.cell.is_opaque()).flat_map(|node| node.cell.operands());
+        let live = aig.cone(netlist.roots().chain(leaving).flat_map(|net| blast.bits(netlist, net)).copied(), false);
+        let (mut levels, mut origins) = (vec![0; aig.gates.len()], vec![OriginId::default(); aig.gates.len()]);
+        for (net, gates) in &blast.gates_of {
+            for gate in gates.clone().filter(|&gate| live[gate]) {
+                origins[gate] = netlist[*net].origin;
+                if let Gate::And(a, b) = aig.gates[gate] {
+                    levels[gate] = 1 + levels[a.gate()].max(levels[b.gate()]);
+                    by_origin[origins[gate]].add(Size { gates: 1, depth: levels[gate], ..Size::default() });
+                }
+            }
+        }
+        let before = |&gate: &usize| match aig.gates[gate] {
+            Gate::And(a, b) => [a, b].into_iter().map(Lit::gate).max_by_key(|&operand| levels[operand]),
+            _ => None,
+        };
+        let deepest = (0..levels.len()).rev().max_by_key(|&gate| levels[gate]);
+        let path = std::iter::successors(deepest, before).filter(|&gate| levels[gate] > 0);
+        let mut longest_path: Vec<OriginId> = path.map(|gate| origins[gate]).collect();
+        longest_path.reverse();
+        Self { by_origin, longest_path }
+    }
+
+    fn total(&self) -> Size {
+        let mut total = Size::default();
+        self.by_origin.values().for_each(|&size| total.add(size));
+        total
+    }
+}
+
+#[derive(Clone, Copy, Default)]
+pub struct Statements {
+    pub source: u64,
+    pub rewritten: u64,
+}
+
+/// What synthesis for iCE40 made of the Verilog.
+pub struct Ice40 {
+    pub luts: u64,
+    pub flip_flops: u64,
+    pub carries: u64,
+    /// In MHz, or why there is none.
+    pub fmax: Result<f64, String>,
+}
+
+pub struct Report<'a> {
+    netlist: &'a Netlist,
+    pub total: Size,
+    /// Without a program there are no statements.
+    pub statements: Option<Statements>,
+    pub unoptimized: Option<Size>,
+    /// The gates of a cyclic circuit before it was unrolled.
+    pub cyclic_gates: Option<u64>,
+    pub ice40: Option<Ice40>,
+    /// What each instance costs, without those inside it.
+    instances: SecondaryMap<InstanceId, (Statements, Size)>,
+    /// A place on each of the dearest lines, with the cost of the line in all instances.
+    lines: Vec<(OriginId, Size)>,
+    /// The places along the longest path, each with the gates of it that stand there.
+    path: Vec<(OriginId, usize)>,
+}
+
+impl<'a> Report<'a> {
+    pub fn new(netlist: &'a Netlist) -> Self {
+        let (costs, origins) = (Costs::of(netlist), &netlist.origins);
+        let (mut instances, mut lines) = (SecondaryMap::<InstanceId, (Statements, Size)>::new(), BTreeMap::new());
+        let line_of =
+            |origin: OriginId| (&origins.files[origins[origin].place.file as usize], origins[origin].place.line);
+        for (origin, &size) in costs.by_origin.iter().filter(|(_, size)| size.gates + size.registers() > 0) {
+            instances[origins[origin].instance].1.add(size);
+            lines.entry(line_of(origin)).or_insert((origin, Size::default())).1.add(size);
+        }
+        let mut lines: Vec<(OriginId, Size)> = lines.into_values().collect();
+        lines.sort_by_key(|(_, size)| std::cmp::Reverse(size.gates + size.registers()));
+        lines.truncate(DEAREST_LINES);
+        let path = costs.longest_path.chunk_by(|a, b| a == b).map(|alike| (alike[0], alike.len())).collect();
+        Self {
+            netlist,
+            total: costs.total(),
+            statements: None,
+            unoptimized: None,
+            cyclic_gates: None,
+            ice40: None,
+            instances,
+            lines,
+            path,
+        }
+    }
+
+    pub fn count_statements(&mut self, source: &Program, rewritten: &Program) {
+        for (program, is_source) in [(source, true), (rewritten, false)] {
+            for (id, node) in program.tree.preorder(program.root) {
+                let counts = &mut self.instances[program.origins[node.origin].instance].0;
+                *(if is_source { &mut counts.source } else { &mut counts.rewritten }) += program.tree.weight(id);
+            }
+        }
+        let count = |program: &Program| program.tree.statement_count(program.root);
+        self.statements = Some(Statements { source: count(source), rewritten: count(rewritten) });
+    }
+
+    /// `Top.Outer.Inner`.
+    fn instance_path(&self, instance: InstanceId) -> String {
+        let inner = self.netlist.origins.qualified(instance, "", ".");
+        format!("{}.{inner}", self.netlist.interface.module).trim_end_matches('.').to_owned()
+    }
+}

@@ -1,0 +1,90 @@
+//! The report for people to read.
+
+use std::fmt::Write;
+
+use super::{Report, Size};
+use crate::base::support::names::{columns, printable};
+
+const MOST_INSTANCES: usize = 40;
+const MOST_PATH_STEPS: usize = 30;
+
+impl Report<'_> {
+    pub fn table(&self) -> String {
+        let mut text = format!("{}\n\n", self.netlist.interface.module);
+        if let Some(counts) = self.statements {
+            let _ = writeln!(text, "statements: {} in the source, {} after rewriting", counts.source, counts.rewritten);
+        }
+        if let Some(gates) = self.cyclic_gates {
+            let _ = writeln!(text, "cyclic: {gates} gates before unrolling");
+        }
+        for part in [self.sizes(), self.synthesis(), self.by_instance(), self.by_line(), self.longest_path()] {
+            text.extend(["\n", &part].into_iter().filter(|_| !part.is_empty()));
+        }
+        text
+    }
+
+    fn sizes(&self) -> String {
+        let titles = if self.unoptimized.is_some() { &["unoptimised", "optimised"][..] } else { &["size"] };
+        let row = |title: &str, measure: fn(Size) -> u64| {
+            let figures = self.unoptimized.into_iter().chain([self.total]).map(|size| measure(size).to_string());
+            [title.to_owned()].into_iter().chain(figures).collect::<Vec<_>>()
+        };
+        columns(&[
+            [""].iter().chain(titles).map(ToString::to_string).collect(),
+            row("registers", Size::registers),
+            row("  control", |size| size.control_registers),
+            row("  counters", |size| size.counter_registers),
+            row("  data", |size| size.data_registers),
+            row("gates", |size| size.gates),
+            row("depth", |size| size.depth.into()),
+        ])
+    }
+
+    fn synthesis(&self) -> String {
+        self.ice40.as_ref().map_or_else(String::new, |it| {
+            let fmax =
+                it.fmax.as_ref().map_or_else(|why| format!("no Fmax: {why}"), |mhz| format!("Fmax {mhz:.1} MHz"));
+            format!("iCE40: {} LUTs, {} flip-flops, {} carries; {fmax}\n", it.luts, it.flip_flops, it.carries)
+        })
+    }
+
+    fn by_instance(&self) -> String {
+        let mut instances: Vec<_> = self.netlist.origins.instances.keys().collect();
+        if instances.len() > MOST_INSTANCES {
+            instances.sort_by_key(|&id| std::cmp::Reverse(self.instances[id].1.gates));
+        }
+        let more = instances.split_off(instances.len().min(MOST_INSTANCES)).len();
+        let mut rows =
+            vec![["instance", "statements", "rewritten", "registers", "gates", "depth"].map(String::from).to_vec()];
+        for id in instances {
+            let (counts, size) = self.instances[id];
+            let figures = [counts.source, counts.rewritten, size.registers(), size.gates, size.depth.into()];
+            rows.push([self.instance_path(id)].into_iter().chain(figures.map(|figure| figure.to_string())).collect());
+        }
+        columns(&rows) + &if more > 0 { format!("({more} cheaper instances are in `--json`)\n") } else { String::new() }
+    }
+
+    fn by_line(&self) -> String {
+        let row = |&(origin, size): &(_, Size)| {
+            vec![printable(&self.netlist.origins.line(origin)), size.registers().to_string(), size.gates.to_string()]
+        };
+        let head = ["dearest lines", "registers", "gates"].map(String::from).to_vec();
+        if self.lines.is_empty() {
+            String::new()
+        } else {
+            columns(&[head].into_iter().chain(self.lines.iter().map(row)).collect::<Vec<_>>())
+        }
+    }
+
+    fn longest_path(&self) -> String {
+        let origins = &self.netlist.origins;
+        let mut rows = vec![vec!["longest path".to_owned(), "gates".to_owned()]];
+        for &(id, gates) in self.path.iter().take(MOST_PATH_STEPS) {
+            let name = origins.qualified(origins[id].instance, &origins[id].stem, ".");
+            rows.push(vec![format!("{} {name}", printable(&origins.line(id))), gates.to_string()]);
+        }
+        let rest: usize = self.path.iter().skip(MOST_PATH_STEPS).map(|step| step.1).sum();
+        rows.extend((rest > 0).then(|| vec!["...".to_owned(), rest.to_string()]));
+        if self.path.is_empty() { String::new() } else { columns(&rows) }
+    }
+}

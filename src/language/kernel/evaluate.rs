@@ -1,0 +1,125 @@
+//! Computes expressions and procedure calls, for constants and for the interpreter.
+
+use super::{Body, Call, Condition, ExprId, Op, RoutineId, SignalId, Stmt, StmtId, Symbols, VariableId};
+use crate::base::model::{BinaryOp, Word};
+use crate::base::source::Span;
+use crate::base::support::{SecondaryMap, deep};
+
+pub type Store = SecondaryMap<VariableId, Word>;
+
+/// Always gives a value, and records what was wrong with it.
+pub struct Evaluator<'a> {
+    symbols: &'a Symbols,
+    /// Routines are not recursive, so their parameters have fixed places here too.
+    store: &'a mut Store,
+    /// The value that a signal was given in this instant, if any.
+    emitted: &'a dyn Fn(SignalId) -> Option<Word>,
+    /// Undefined host data was taken as zero.
+    pub met_undefined: bool,
+    pub division_by_zero: Option<Span>,
+}
+
+impl<'a> Evaluator<'a> {
+    pub fn new(symbols: &'a Symbols, store: &'a mut Store, emitted: &'a dyn Fn(SignalId) -> Option<Word>) -> Self {
+        Self { symbols, store, emitted, met_undefined: false, division_by_zero: None }
+    }
+
+    pub fn value(&mut self, id: ExprId) -> Word {
+        deep(|| self.compute(id))
+    }
+
+    fn compute(&mut self, id: ExprId) -> Word {
+        let symbols = self.symbols;
+        let expr = &symbols.exprs[id];
+        let remembered = |signal: SignalId| symbols.signals[signal].memory.map_or(0, |memory| self.store[memory]);
+        match expr.op {
+            Op::Literal(word) => word,
+            Op::Constant(constant) => {
+                self.met_undefined |= !symbols.constants[constant].is_known;
+                symbols.constants[constant].value
+            }
+            Op::Variable(variable) => self.store[variable],
+            Op::Value(signal) => (self.emitted)(signal).unwrap_or_else(|| remembered(signal)),
+            Op::PreValue(signal) => remembered(signal),
+            Op::Convert(operand) => expr.ty.wrap(self.value(operand)),
+            Op::Unary(op, operand) => op.apply(expr.ty, self.value(operand)),
+            Op::Binary(op, [left, right]) => match (op, self.value(left)) {
+                (BinaryOp::And, 0) => 0,
+                (BinaryOp::Or, 1) => 1,
+                (_, first) => {
+                    let second = self.value(right);
+                    if op.is_division() && expr.ty.is_integer() && second == 0 {
+                        self.division_by_zero.get_or_insert(expr.span);
+                    }
+                    op.apply(symbols.exprs[left].ty, first, second)
+                }
+            },
+            Op::If([condition, then, otherwise]) => {
+                let chosen = if self.value(condition) != 0 { then } else { otherwise };
+                self.value(chosen)
+            }
+            Op::Bit([word, index]) => {
+                BinaryOp::ShiftRight.apply(symbols.exprs[word].ty, self.value(word), self.value(index)) & 1
+            }
+            Op::Bits(word, low) => expr.ty.wrap(self.value(word) >> low),
+            Op::Call(function, ref arguments) => {
+                let arguments = self.values(arguments);
+                self.apply(function, &arguments)
+            }
+        }
+    }
+
+    fn values(&mut self, exprs: &[ExprId]) -> Vec<Word> {
+        exprs.iter().map(|&expr| self.value(expr)).collect()
+    }
+
+    pub fn assign(&mut self, variable: VariableId, word: Word) {
+        self.store[variable] = self.symbols.variables[variable].ty.wrap(word);
+    }
+
+    /// Runs a routine on its value parameters. A procedure gives 0.
+    pub fn apply(&mut self, routine: RoutineId, arguments: &[Word]) -> Word {
+        let routine = &self.symbols.routines[routine];
+        routine.values.iter().zip(arguments).for_each(|(&parameter, &argument)| self.assign(parameter, argument));
+        match routine.body {
+            Body::Function(body) => return self.value(body),
+            Body::Procedure(body) => self.execute(body),
+            Body::Undefined => self.met_undefined = true,
+        }
+        0
+    }
+
+    pub fn call(&mut self, call: &Call) {
+        let arguments = self.values(&call.values);
+        let pairs = self.symbols.routines[call.procedure].references.iter().zip(&call.references);
+        pairs.clone().for_each(|(&parameter, &variable)| self.assign(parameter, self.store[variable]));
+        self.apply(call.procedure, &arguments);
+        pairs.for_each(|(&parameter, &variable)| self.assign(variable, self.store[parameter]));
+    }
+
+    pub fn initialize(&mut self, variable: VariableId) {
+        self.store[variable] = self.symbols.variables[variable].initial.map_or(0, |expr| self.value(expr));
+    }
+
+    fn execute(&mut self, id: StmtId) {
+        deep(|| match &self.symbols.procedures[id].stmt {
+            Stmt::Assign(variable, expr) => self.store[*variable] = self.value(*expr),
+            Stmt::Call(call) => self.call(call),
+            Stmt::Branch(Condition::Data(condition), arms) => {
+                let arm = arms[usize::from(self.value(*condition) == 0)];
+                self.execute(arm);
+            }
+            other => {
+                other.declared(self.symbols).into_iter().for_each(|variable| self.initialize(variable));
+                other.children().into_iter().for_each(|child| self.execute(child));
+            }
+        });
+    }
+}
+
+impl Symbols {
+    /// Whether the expression reads no variable and no signal.
+    pub fn is_static(&self, expr: ExprId) -> bool {
+        self.subexpressions(expr).all(|expr| !matches!(expr.op, Op::Variable(_) | Op::Value(_) | Op::PreValue(_)))
+    }
+}

@@ -1,0 +1,154 @@
+//! Expressions and data units as text.
+
+use std::fmt::Write;
+
+use super::{Named, Printer};
+use crate::base::model::{Type, UnaryOp, Word};
+use crate::base::support::deep;
+use crate::language::kernel::{Body, ExprId, Needs, Op, Program, RoutineId, Test, TestId, VariableId};
+
+/// A data unit that defines, with stand-in values, all that the program uses and leaves undefined.
+pub fn host_template(program: &Program, needs: &Needs) -> String {
+    let (mut printer, symbols) = (Printer::new(program), &program.symbols);
+    let zero = |ty: Type| if let Type::Host(_) = ty { "0".into() } else { Printer::new(program).literal(0, ty) };
+    let mut text = String::from("data Host:\n");
+    for &index in &needs.types {
+        let _ = writeln!(text, "type {} = unsigned<[32]>;", symbols.host_types[index as usize]);
+    }
+    for constant in needs.undefined_constants(symbols).map(|id| &symbols.constants[id]) {
+        let _ =
+            writeln!(text, "constant {} = {} : {};", constant.name, zero(constant.ty), symbols.type_name(constant.ty));
+    }
+    for id in needs.undefined_routines(symbols) {
+        printer.spaces[1] = Default::default();
+        let body =
+            symbols.routines[id].result.map_or("do nothing end procedure".into(), |ty| format!("= {}", zero(ty)));
+        let _ = writeln!(text, "{} {body};", printer.signature(id));
+    }
+    text + "end data"
+}
+
+impl Printer<'_> {
+    pub(super) fn data_unit(&mut self, needs: &Needs) {
+        let symbols = &self.program.symbols;
+        let combiners = symbols.signals.values().filter_map(|signal| signal.combine);
+        let routines: std::collections::BTreeSet<RoutineId> = needs.routines.iter().copied().chain(combiners).collect();
+        if symbols.host_types.is_empty() && needs.constants.is_empty() && routines.is_empty() {
+            return;
+        }
+        self.text.push_str("data Definitions:\n");
+        for name in &symbols.host_types {
+            let _ = writeln!(self.text, "type {name};");
+        }
+        for &id in &needs.constants {
+            let (name, constant) = (self.name(Named::Constant(id)), &symbols.constants[id]);
+            let value = match constant.definition {
+                Some(_) if constant.is_known => format!(" = {}", self.literal(constant.value, constant.ty)),
+                Some(expr) => format!(" = {}", self.expression(expr)),
+                None => String::new(),
+            };
+            let _ = writeln!(self.text, "constant {name}{value} : {};", symbols.type_name(constant.ty));
+        }
+        for id in routines {
+            let signature = self.signature(id);
+            self.text.push_str(&signature);
+            match symbols.routines[id].body {
+                Body::Undefined => {}
+                Body::Function(body) => {
+                    let body = self.expression(body);
+                    let _ = write!(self.text, " = {body}");
+                }
+                Body::Procedure(body) => self.enclose(&symbols.procedures, " do", body, "end procedure"),
+            }
+            self.text.push_str(";\n");
+        }
+        self.text.push_str("end data\n\n");
+    }
+
+    fn signature(&mut self, id: RoutineId) -> String {
+        let symbols = &self.program.symbols;
+        let (name, routine) = (self.name(Named::Routine(id)), &symbols.routines[id]);
+        let mut list = |parameters: &[VariableId]| {
+            let declare = |&it: &VariableId| {
+                format!("{} : {}", self.name(Named::Variable(it)), symbols.type_name(symbols.variables[it].ty))
+            };
+            parameters.iter().map(declare).collect::<Vec<_>>().join(", ")
+        };
+        match routine.result {
+            Some(ty) => format!("function {name}({}) : {}", list(&routine.values), symbols.type_name(ty)),
+            None => format!("procedure {name}({})({})", list(&routine.references), list(&routine.values)),
+        }
+    }
+
+    fn literal(&self, word: Word, ty: Type) -> String {
+        ty.show(word, &self.program.symbols.strings) + if ty == Type::Float { "f" } else { "" }
+    }
+
+    pub(super) fn expression(&mut self, id: ExprId) -> String {
+        let mut text = String::new();
+        self.write_expression(id, 0, &mut text);
+        text
+    }
+
+    pub(super) fn expressions(&mut self, exprs: &[ExprId]) -> String {
+        exprs.iter().map(|&expr| self.expression(expr)).collect::<Vec<_>>().join(", ")
+    }
+
+    /// Writes an expression where operators weaker than `context` need brackets.
+    pub(super) fn write_expression(&mut self, id: ExprId, context: u8, text: &mut String) {
+        let expr = &self.program.symbols.exprs[id];
+        let precedence = match expr.op {
+            Op::Convert(operand) => return deep(|| self.write_expression(operand, context, text)),
+            Op::Binary(op, _) => op.precedence(),
+            Op::If(_) | Op::Unary(..) => 0,
+            _ => u8::MAX,
+        };
+        text.push_str(if precedence < context { "(" } else { "" });
+        let mut operand = |before: &str, id: ExprId, context: u8| {
+            text.push_str(before);
+            deep(|| self.write_expression(id, context, text));
+        };
+        let rest = match expr.op {
+            Op::Unary(op, only) => {
+                operand(if op == UnaryOp::Not { "not " } else { op.spelling() }, only, u8::MAX);
+                String::new()
+            }
+            Op::Binary(op, [left, right]) => {
+                operand("", left, precedence);
+                operand(&format!(" {} ", op.spelling()), right, precedence + 1);
+                String::new()
+            }
+            Op::If(parts) => {
+                ["if ", " then ", " else "].into_iter().zip(parts).for_each(|(word, part)| operand(word, part, 1));
+                String::new()
+            }
+            Op::Literal(word) => self.literal(word, expr.ty),
+            Op::Constant(id) => self.name(Named::Constant(id)).into(),
+            Op::Variable(id) => self.name(Named::Variable(id)).into(),
+            Op::Value(id) => format!("?{}", self.name(Named::Signal(id))),
+            Op::PreValue(id) => format!("pre(?{})", self.name(Named::Signal(id))),
+            Op::Bit(operands) => format!("bit({})", self.expressions(&operands)),
+            Op::Bits(word, low) => format!("bits({}, {}, {low})", self.expression(word), low + expr.ty.width() - 1),
+            Op::Call(id, ref arguments) => {
+                format!("{}({})", self.name(Named::Routine(id)), self.expressions(arguments))
+            }
+            Op::Convert(_) => String::new(),
+        };
+        text.push_str(&rest);
+        text.push_str(if precedence < context { ")" } else { "" });
+    }
+
+    pub(super) fn test(&mut self, id: TestId) -> String {
+        let program = self.program;
+        let mut join = |parts: &[TestId], word: &str| {
+            format!("[{}]", parts.iter().map(|&part| deep(|| self.test(part))).collect::<Vec<_>>().join(word))
+        };
+        match &program.symbols.tests[id] {
+            Test::And(parts) => join(parts, " and "),
+            Test::Or(parts) => join(parts, " or "),
+            Test::Not(inner) => format!("[not {}]", deep(|| self.test(*inner))),
+            Test::Present(signal) => self.name(Named::Signal(*signal)).into(),
+            Test::Pre(signal) => format!("pre({})", self.name(Named::Signal(*signal))),
+        }
+    }
+}

@@ -1,0 +1,176 @@
+//! Everything that statements refer to: signals, variables, expressions and host data.
+
+use super::{StmtId, Tree};
+use crate::base::model::{BinaryOp, OriginId, PortId, Strings, Type, UnaryOp, Word};
+use crate::base::source::Span;
+use crate::base::support::{Name, PrimaryMap, ids};
+
+ids!(SignalId, VariableId, ConstantId, RoutineId, CountId, TestId, ExprId);
+
+#[derive(Default)]
+pub struct Symbols {
+    pub signals: PrimaryMap<SignalId, Signal>,
+    pub variables: PrimaryMap<VariableId, Variable>,
+    pub constants: PrimaryMap<ConstantId, Constant>,
+    pub routines: PrimaryMap<RoutineId, Routine>,
+    pub counts: PrimaryMap<CountId, Count>,
+    pub tests: PrimaryMap<TestId, Test>,
+    pub exprs: PrimaryMap<ExprId, Expr>,
+    /// The names of the types that [`Type::Host`] indexes.
+    pub host_types: Vec<Name>,
+    pub strings: Strings,
+    /// The bodies of procedures.
+    pub procedures: Tree,
+    /// The first `exec`, which is checked but cannot run.
+    pub exec: Option<Span>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum SignalRole {
+    Port(PortId),
+    Tick,
+    Local,
+    /// Carries the exit of a trap to its handlers.
+    Trap,
+}
+
+pub struct Signal {
+    pub name: Name,
+    pub origin: OriginId,
+    pub role: SignalRole,
+    /// For a valued signal, the variable that holds its value from before this instant: `pre(?S)`.
+    pub memory: Option<VariableId>,
+    pub combine: Option<RoutineId>,
+    /// Whether `pre(S)` is tested anywhere.
+    pub has_pre: bool,
+}
+
+pub struct Variable {
+    pub name: Name,
+    pub origin: OriginId,
+    pub ty: Type,
+    /// Without one, the variable starts at zero.
+    pub initial: Option<ExprId>,
+}
+
+pub struct Constant {
+    pub name: Name,
+    pub span: Span,
+    pub ty: Type,
+    /// `None` for a host constant left undefined.
+    pub definition: Option<ExprId>,
+    /// With undefined host data taken as zero.
+    pub value: Word,
+    /// Whether the value depends on no undefined host data.
+    pub is_known: bool,
+}
+
+/// A function or a procedure.
+pub struct Routine {
+    pub name: Name,
+    pub span: Span,
+    pub references: Vec<VariableId>,
+    pub values: Vec<VariableId>,
+    /// `None` for a procedure.
+    pub result: Option<Type>,
+    pub body: Body,
+    /// The size of the body once the calls in it are expanded.
+    pub size: u64,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Body {
+    Undefined,
+    Function(ExprId),
+    /// A statement of [`Symbols::procedures`].
+    Procedure(StmtId),
+}
+
+/// The counter of a delay or a `repeat`. It is loaded on entry, and a count below 1 is taken as 1.
+pub struct Count {
+    pub origin: OriginId,
+    pub times: ExprId,
+    /// The value of `times`, if it is known at compile time.
+    pub fixed: Option<u64>,
+}
+
+pub enum Test {
+    Present(SignalId),
+    Pre(SignalId),
+    Not(TestId),
+    And(Box<[TestId]>),
+    Or(Box<[TestId]>),
+}
+
+pub struct Expr {
+    pub op: Op,
+    pub ty: Type,
+    pub span: Span,
+}
+
+pub enum Op {
+    Literal(Word),
+    Constant(ConstantId),
+    Variable(VariableId),
+    /// `?S`, which waits for the emitters of S.
+    Value(SignalId),
+    PreValue(SignalId),
+    /// Wraps an integer to the expression's type.
+    Convert(ExprId),
+    Unary(UnaryOp, ExprId),
+    /// Both operands have the type in which the operation is done.
+    Binary(BinaryOp, [ExprId; 2]),
+    If([ExprId; 3]),
+    /// The lowest bit of the first operand shifted right by the second.
+    Bit([ExprId; 2]),
+    /// The bits from the given one upward, as many as the expression's type has.
+    Bits(ExprId, u32),
+    Call(RoutineId, Box<[ExprId]>),
+}
+
+impl Op {
+    pub fn operands(&self) -> &[ExprId] {
+        match self {
+            Self::Convert(operand) | Self::Unary(_, operand) | Self::Bits(operand, _) => std::slice::from_ref(operand),
+            Self::Binary(_, operands) | Self::Bit(operands) => operands,
+            Self::If(operands) => operands,
+            Self::Call(_, operands) => operands,
+            _ => &[],
+        }
+    }
+}
+
+impl Symbols {
+    pub fn signal_type(&self, signal: SignalId) -> Option<Type> {
+        self.signals[signal].memory.map(|memory| self.variables[memory].ty)
+    }
+
+    pub fn type_name(&self, ty: Type) -> String {
+        if let Type::Host(index) = ty { self.host_types[index as usize].to_string() } else { ty.to_string() }
+    }
+
+    /// The ports come straight after `tick`.
+    pub fn port_signal(&self, port: PortId) -> SignalId {
+        SignalId(port.0 + 1)
+    }
+
+    /// The ports and `tick`, which are in scope for the whole run.
+    pub fn global_signals(&self) -> impl Iterator<Item = (SignalId, &Signal)> {
+        self.signals.iter().take_while(|(_, signal)| matches!(signal.role, SignalRole::Port(_) | SignalRole::Tick))
+    }
+
+    /// An expression and all those inside it, but not the definitions it refers to.
+    pub fn subexpressions(&self, root: ExprId) -> impl Iterator<Item = &Expr> {
+        let mut pending: smallvec::SmallVec<[ExprId; 8]> = smallvec::smallvec![root];
+        std::iter::from_fn(move || {
+            let expr = &self.exprs[pending.pop()?];
+            pending.extend(expr.op.operands().iter().rev().copied());
+            Some(expr)
+        })
+    }
+
+    /// The signals whose emitters must be settled before the expression can be computed.
+    pub fn awaited_signals(&self, root: ExprId) -> impl Iterator<Item = SignalId> {
+        self.subexpressions(root).filter_map(|expr| if let Op::Value(signal) = expr.op { Some(signal) } else { None })
+    }
+}

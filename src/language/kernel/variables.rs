@@ -1,0 +1,83 @@
+//! Which variables a statement uses, and the rule that parallel threads share none that one of them writes.
+
+use super::{Op, Program, Stmt, StmtId, VariableId};
+use crate::base::source::{Code, Problem, Problems, Span};
+use crate::base::support::{HashMap, deep};
+
+/// Where a variable is used: a write if there is one, else a read.
+#[derive(Clone, Copy)]
+pub struct Use {
+    pub writes: bool,
+    span: Span,
+}
+
+pub type Usage = HashMap<VariableId, Use>;
+
+/// The variables declared outside `id` that it uses. `each` sees every child's usage, and that of the children
+/// before it, on the way.
+pub fn variables_used(program: &Program, id: StmtId, each: &mut impl FnMut(StmtId, StmtId, &Usage, &Usage)) -> Usage {
+    let (node, symbols) = (&program.tree[id], &program.symbols);
+    let mut usage = Usage::default();
+    // The watcher of a weak abort comes last: it only reads counts, on entry.
+    for child in node.stmt.children().into_iter().rev() {
+        let mut inner = deep(|| variables_used(program, child, each));
+        each(id, child, &inner, &usage);
+        if inner.len() > usage.len() {
+            std::mem::swap(&mut inner, &mut usage);
+        }
+        inner.into_iter().for_each(|(variable, place)| record(&mut usage, variable, place));
+    }
+    for expr in node.stmt.expressions(symbols).into_iter().flat_map(|expr| symbols.subexpressions(expr)) {
+        let read = match expr.op {
+            Op::Variable(variable) => Some(variable),
+            Op::Value(signal) | Op::PreValue(signal) => symbols.signals[signal].memory,
+            _ => None,
+        };
+        read.into_iter().for_each(|variable| record(&mut usage, variable, Use { writes: false, span: expr.span }));
+    }
+    let written = match &node.stmt {
+        Stmt::Assign(variable, _) => std::slice::from_ref(variable),
+        Stmt::Call(call) => &call.references,
+        _ => &[],
+    };
+    let span = program.origins[node.origin].span;
+    written.iter().for_each(|&variable| record(&mut usage, variable, Use { writes: true, span }));
+    for variable in node.stmt.declared(symbols) {
+        usage.remove(&variable);
+    }
+    usage
+}
+
+fn record(usage: &mut Usage, variable: VariableId, place: Use) {
+    let known = usage.entry(variable).or_insert(place);
+    if place.writes && !known.writes {
+        *known = place;
+    }
+}
+
+pub fn check(program: &Program, problems: &mut Problems) {
+    if program.symbols.variables.is_empty() {
+        return;
+    }
+    variables_used(program, program.root, &mut |parent, child, mine, others| {
+        let Stmt::Parallel(threads) = &program.tree[parent].stmt else { return };
+        if threads[0].is_watcher && threads[0].body == child {
+            return;
+        }
+        let (few, many) = if mine.len() < others.len() { (mine, others) } else { (others, mine) };
+        let pairs = few.iter().filter_map(|(&variable, &a)| Some((variable, a, *many.get(&variable)?)));
+        let mut shared: Vec<_> = pairs.filter(|(_, a, b)| a.writes || b.writes).collect();
+        shared.sort_by_key(|&(variable, ..)| variable);
+        for (variable, a, b) in shared {
+            let (write, other) = if a.writes { (a, b) } else { (b, a) };
+            let name = &program.symbols.variables[variable].name;
+            let verb = if other.writes { "written" } else { "read" };
+            let problem =
+                Problem::error(Code::SharedVariable, format!("parallel branches share the variable `{name}`"))
+                    .label(write.span, "written here")
+                    .label(other.span, format!("and {verb} here, in parallel"))
+                    .help("threads talk through valued signals: `emit S(...)` in one, `?S` in the other");
+            problems.push(problem);
+        }
+    });
+}

@@ -1,0 +1,224 @@
+//! Statements to kernel statements. A faulty one is reported and stands as `nothing`, so that linking goes on.
+
+use super::{Linker, check_distinct};
+use crate::base::model::{BinaryOp, OriginId, Type};
+use crate::base::source::{Code, Problem, Span};
+use crate::base::support::deep;
+use crate::language::kernel::{Case, Condition, Stmt, StmtId, Test, VariableId};
+use crate::language::syntax::ast::{self, Ident};
+
+type Delay = ast::Case<ast::Delay>;
+
+impl<'a> Linker<'a> {
+    pub(super) fn statement(&mut self, id: ast::StmtId) -> StmtId {
+        let ast::Spanned { node, span } = &self.ast.stmts[id];
+        // A `run` counts as the body that replaces it.
+        let is_run = matches!(node, ast::Stmt::Run(_));
+        let linked = self
+            .grow(u64::from(!is_run), *span)
+            .filter(|()| !self.problems.is_full())
+            .and_then(|()| deep(|| self.link(node, *span)));
+        linked.unwrap_or_else(|| self.tree.nothing(OriginId::default()))
+    }
+
+    /// A branch or a handler, which may be left out.
+    pub(super) fn guarded(&mut self, body: Option<ast::StmtId>, origin: OriginId) -> StmtId {
+        self.frame.tests_around += 1;
+        let linked = body.map(|body| self.statement(body));
+        self.frame.tests_around -= 1;
+        linked.unwrap_or_else(|| self.tree.nothing(origin))
+    }
+
+    fn link(&mut self, stmt: &'a ast::Stmt, span: Span) -> Option<StmtId> {
+        use ast::Stmt as S;
+        if self.frame.in_routine
+            && !matches!(stmt, S::Nothing | S::Assign(..) | S::Call(_) | S::Sequence(_) | S::If(..) | S::Var(..))
+        {
+            let problem = Problem::error(Code::Type, "a procedure only computes").at(span);
+            return self.fail(problem.note("its body is made of assignments, calls, `if`, `var` and `nothing`"));
+        }
+        let origin = match stmt {
+            S::Pause(Some(label)) => return self.labelled_pause(label, span),
+            S::Gotopause(label) => return Some(self.gotopause(label, span)),
+            S::Present(cases, otherwise) => return self.choice(cases, *otherwise, span, Self::signal_condition),
+            S::If(cases, otherwise) => return self.choice(cases, *otherwise, span, Self::data_condition),
+            S::Trap { traps, body, handlers } => return Some(self.trap(traps, *body, handlers, span)),
+            S::Exit(name, value) => return self.exit(name, *value, span),
+            S::Signal(signals, body) => return Some(self.signal_scope(signals, *body, span)),
+            S::Run(run) => return self.run(run, span),
+            _ => {
+                let (verb, subject) = self.name_of(stmt);
+                self.origin_about(span, verb, subject)
+            }
+        };
+        self.expand(stmt, origin)
+    }
+
+    /// The words after which the wires and registers of a statement are named.
+    fn name_of(&self, stmt: &'a ast::Stmt) -> (&'static str, &'a str) {
+        use ast::Stmt as S;
+        let awaited = |delay: &Delay| self.subject(delay.guard.test);
+        match stmt {
+            S::Emit(name, _) => ("emit", &name.name),
+            S::Sustain(name, _) => ("sustain", &name.name),
+            S::Assign(name, _) => ("set", &name.name),
+            S::Call(call) => ("call", &call.name.name),
+            S::LoopEach(_, delay) => ("each", awaited(delay)),
+            S::Every(delay) => ("every", awaited(delay)),
+            S::Await(cases) => ("await", awaited(&cases[0])),
+            S::Abort { cases, .. } => ("abort", awaited(&cases[0])),
+            S::Upto(_, delay) => ("upto", awaited(delay)),
+            S::Suspend(_, delay) => ("suspend", awaited(delay)),
+            S::Var(variables, _) => ("var", &variables[0].name.name),
+            S::Pause(_) => ("pause", ""),
+            S::Halt => ("halt", ""),
+            S::Parallel(_) => ("parallel", ""),
+            S::Loop(_) => ("loop", ""),
+            S::Repeat { .. } => ("repeat", ""),
+            _ => ("step", ""),
+        }
+    }
+
+    fn expand(&mut self, stmt: &'a ast::Stmt, origin: OriginId) -> Option<StmtId> {
+        use ast::Stmt as S;
+        let kernel = match stmt {
+            S::Pause(_) => return Some(self.tree.pause(origin)),
+            S::Halt => return Some(self.tree.halt(origin)),
+            S::Emit(name, value) => return self.emit(name, *value, origin),
+            S::Sustain(name, value) => {
+                return self.emit(name, *value, origin).map(|emit| self.tree.sustain(emit, origin));
+            }
+            S::Assign(name, value) => self.assignment(name, *value)?,
+            S::Call(call) => Stmt::Call(Box::new(self.call(call, ast::DataKind::Procedure)?)),
+            S::Sequence(steps) => {
+                let steps: Vec<StmtId> = steps.iter().map(|&step| self.statement(step)).collect();
+                return Some(self.tree.sequence(steps, origin));
+            }
+            S::Parallel(branches) => {
+                let bodies: Vec<StmtId> = branches.iter().map(|&branch| self.statement(branch)).collect();
+                let threads = bodies.into_iter().map(|body| self.tree.thread(body)).collect();
+                return Some(self.tree.parallel(threads, origin));
+            }
+            S::Loop(body) => Stmt::Loop(self.statement(*body)),
+            S::LoopEach(body, delay) => {
+                let (case, body) = (self.delay(delay, None), self.statement(*body));
+                return Some(self.tree.loop_each(body, case?, origin));
+            }
+            S::Every(delay) => {
+                let (first, again) = (self.delay(delay, None), self.delay(delay, None));
+                let body = self.guarded(delay.body, origin);
+                let wait = self.tree.await_cases(vec![first?], origin);
+                let passes = self.tree.loop_each(body, Case { immediate: false, ..again? }, origin);
+                return Some(self.tree.sequence([wait, passes], origin));
+            }
+            S::Repeat { positive, count, body } => return self.repeat(*positive, *count, *body, origin),
+            S::Await(cases) => return self.delays(cases).map(|cases| self.tree.await_cases(cases, origin)),
+            S::Abort { weak, body, cases } => match (self.statement(*body), self.delays(cases)?) {
+                (body, cases) if *weak => return Some(self.tree.weak_abort(body, cases, origin)),
+                (body, cases) => Stmt::Abort(body, cases.into()),
+            },
+            S::Upto(body, delay) => {
+                let (case, body) = (self.delay(delay, None), self.statement(*body));
+                return Some(self.tree.upto(body, case?, origin));
+            }
+            S::Suspend(body, delay) => return self.suspend(*body, delay, origin),
+            S::Var(variables, body) => self.variable_scope(variables, *body),
+            S::Exec(cases) => return self.exec(cases, origin),
+            _ => Stmt::Nothing,
+        };
+        Some(self.tree.add(kernel, origin))
+    }
+
+    fn signal_condition(&mut self, test: ast::TestId, span: Span) -> (Option<Condition>, OriginId) {
+        (self.test(test).map(Condition::Signals), self.origin_about(span, "present", self.subject(test)))
+    }
+
+    fn data_condition(&mut self, expr: ast::ExprId, span: Span) -> (Option<Condition>, OriginId) {
+        (self.expression_of(expr, Type::Boolean).map(Condition::Data), self.origin(span, "if"))
+    }
+
+    /// A list of cases, of which the first that holds wins.
+    fn choice<G: Copy>(
+        &mut self,
+        cases: &[ast::Case<G>],
+        otherwise: Option<ast::StmtId>,
+        span: Span,
+        condition: fn(&mut Self, G, Span) -> (Option<Condition>, OriginId),
+    ) -> Option<StmtId> {
+        let mut linked = Vec::new();
+        for case in cases {
+            let (condition, origin) =
+                condition(self, case.guard, if cases.len() == 1 { span.to(case.span) } else { case.span });
+            linked.push((condition, self.guarded(case.body, origin), origin));
+        }
+        let last = self.guarded(otherwise, linked[0].2);
+        linked.into_iter().try_rfold(last, |rest, (condition, body, origin)| {
+            Some(self.tree.add(Stmt::Branch(condition?, [body, rest]), origin))
+        })
+    }
+
+    fn repeat(&mut self, positive: bool, count: ast::ExprId, body: ast::StmtId, origin: OriginId) -> Option<StmtId> {
+        let (times, body) = (self.integer(count), self.statement(body));
+        let (times, span) = (times?, self.origins[origin].span);
+        let counter = self.origin(span, "count_repeat");
+        let count = self.count(times, counter);
+        let passes = self.tree.add(Stmt::Repeat(count, body), origin);
+        let ty = self.symbols.exprs[times].ty;
+        if positive || self.static_value(times).is_some_and(|word| ty.number(word) > 0) {
+            return Some(passes);
+        }
+        let zero = self.literal(0, Type::Integer, span);
+        let (any, skip) = (self.binary(BinaryOp::Greater, times, zero, span)?, self.tree.nothing(origin));
+        Some(self.tree.add(Stmt::Branch(Condition::Data(any), [passes, skip]), origin))
+    }
+
+    fn suspend(&mut self, body: ast::StmtId, delay: &Delay, origin: OriginId) -> Option<StmtId> {
+        let (body, case) = (self.statement(body), self.delay(delay, None)?);
+        let suspend = self.tree.add(Stmt::Suspend(case.test, body), origin);
+        if !case.immediate {
+            return Some(suspend);
+        }
+        let released = Case { test: self.symbols.tests.push(Test::Not(case.test)), ..case };
+        let wait = self.tree.await_cases(vec![released], origin);
+        Some(self.tree.sequence([wait, suspend], origin))
+    }
+
+    fn assignment(&mut self, name: &Ident, value: ast::ExprId) -> Option<Stmt> {
+        let variable = self.assignable(name, "assigned")?;
+        let value = self.expression_of(value, self.symbols.variables[variable].ty);
+        self.unset_variables.remove(&variable);
+        Some(Stmt::Assign(variable, value?))
+    }
+
+    fn variable_scope(&mut self, variables: &[ast::Variable], body: ast::StmtId) -> Stmt {
+        check_distinct("variable", variables.iter().map(|variable| &variable.name), self.problems);
+        let declare = |variable: &ast::Variable| {
+            let ty = self.resolve_type(&variable.ty);
+            self.declare_variable(&variable.name, ty, variable.initial)
+        };
+        let declared: Box<[VariableId]> = variables.iter().map(declare).collect();
+        let mark = self.frame.variables.mark();
+        for (variable, &id) in variables.iter().zip(&declared) {
+            self.frame.variables.bind(variable.name.name.clone(), id);
+            if variable.initial.is_none() {
+                self.unset_variables.insert(id, self.frame.tests_around);
+            }
+        }
+        let body = self.statement(body);
+        self.frame.variables.unwind(mark);
+        Stmt::Var(declared, body)
+    }
+
+    /// Checks the tasks, and keeps the wait for their return signals, which is all that the static checks see.
+    fn exec(&mut self, tasks: &[ast::Case<(ast::Call, Ident)>], origin: OriginId) -> Option<StmtId> {
+        self.symbols.exec.get_or_insert(self.origins[origin].span);
+        let mut cases = Vec::new();
+        for ast::Case { guard: (call, returned), body, .. } in tasks {
+            self.call(call, ast::DataKind::Task);
+            let test = self.signal(returned).map(|signal| self.symbols.tests.push(Test::Present(signal)));
+            let handler = self.guarded(*body, origin);
+            cases.extend(test.map(|test| Case { origin, test, immediate: false, count: None, handler }));
+        }
+        (cases.len() == tasks.len()).then(|| self.tree.await_cases(cases, origin))
+    }
+}

@@ -1,0 +1,151 @@
+//! What is known of each signal in an instant. A loop can enter a scope several times in one instant, and each entry
+//! makes signals of its own: incarnations.
+
+use smallvec::SmallVec;
+
+use crate::base::model::{OriginId, Word};
+use crate::base::source::{Code, Problem};
+use crate::base::support::{HashMap, PrimaryMap, SecondaryMap, ids};
+use crate::language::kernel::{Evaluator, Program, SignalId, StmtId, Store};
+
+ids!(IncarnationId);
+
+/// The loop whose restart in this instant led to a statement; `None` before any restart.
+pub type Pass = Option<StmtId>;
+
+/// Something that a thread waits to know.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Need {
+    Status(IncarnationId),
+    Value(IncarnationId),
+}
+
+impl Need {
+    pub fn incarnation(self) -> IncarnationId {
+        let (Self::Status(id) | Self::Value(id)) = self;
+        id
+    }
+}
+
+#[derive(Clone, Default)]
+pub struct Incarnation {
+    pub signal: SignalId,
+    pub pass: Pass,
+    /// Whether its scope is entered in this instant.
+    pub is_new: bool,
+    /// What the environment gives.
+    pub input: Option<Word>,
+    pub status: Option<bool>,
+    /// The round that found the status.
+    pub found_in: u32,
+    /// Whether every emitter has run or been ruled out.
+    pub is_settled: bool,
+    /// The value emitted, once it is settled.
+    pub value: Option<Word>,
+    /// The emissions that the current round can reach.
+    pub emitters: SmallVec<[Emitter; 1]>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Emitter {
+    pub origin: OriginId,
+    /// Whether it must run.
+    pub is_sure: bool,
+    /// Its value, or the index of the wait that holds it up.
+    pub value: Result<Word, usize>,
+}
+
+#[derive(Default)]
+pub struct Incarnations {
+    pub all: PrimaryMap<IncarnationId, Incarnation>,
+    /// The first incarnation that each entry of a scope makes.
+    by_entry: HashMap<(StmtId, Pass), IncarnationId>,
+    current: SecondaryMap<SignalId, IncarnationId>,
+    globals: usize,
+    /// Those whose scope the current round has been through, in order.
+    pub live: Vec<IncarnationId>,
+}
+
+impl Incarnations {
+    pub(super) fn add_global(&mut self, signal: SignalId, input: Option<Word>) {
+        self.current[signal] =
+            self.all.push(Incarnation { signal, input, status: input.map(|_| true), ..Default::default() });
+        self.live.push(self.current[signal]);
+        self.globals += 1;
+    }
+
+    pub(super) fn begin_round(&mut self) {
+        self.live.iter().for_each(|&id| self.all[id].emitters.clear());
+        self.live.truncate(self.globals);
+    }
+
+    pub(super) fn enter(&mut self, scope: StmtId, pass: Pass, signals: &[SignalId], is_new: bool) {
+        let first = *self.by_entry.entry((scope, pass)).or_insert_with(|| {
+            let first = self.all.next_key();
+            self.all.extend(signals.iter().map(|&signal| Incarnation { signal, pass, is_new, ..Default::default() }));
+            first
+        });
+        for (&signal, id) in signals.iter().zip((first.0..).map(IncarnationId)) {
+            self.current[signal] = id;
+            self.live.push(id);
+        }
+    }
+
+    /// The incarnation in scope.
+    pub(super) fn of(&self, signal: SignalId) -> IncarnationId {
+        self.current[signal]
+    }
+
+    /// The last incarnation of each signal, which is the one that lives on.
+    pub fn latest(&self) -> impl Iterator<Item = &Incarnation> {
+        self.live.iter().filter(|&&id| self.current[self.all[id].signal] == id).map(|&id| &self.all[id])
+    }
+
+    /// Draws the conclusions of a round. Says whether any is new, and gives the first fault.
+    pub(super) fn conclude(&mut self, program: &Program, store: &mut Store, round: u32) -> (bool, Option<Problem>) {
+        let (mut learned, mut fault) = (false, None);
+        for &id in &self.live {
+            let it = &mut self.all[id];
+            let must = it.emitters.iter().any(|emitter| emitter.is_sure);
+            if it.status.is_none() && (must || it.emitters.is_empty()) {
+                (it.status, it.found_in, learned) = (Some(must), round, true);
+            }
+            if program.symbols.signals[it.signal].memory.is_some()
+                && it.emitters.iter().all(|emitter| emitter.value.is_ok())
+            {
+                learned |= !std::mem::replace(&mut it.is_settled, true);
+                let problem = it.combine(program, store);
+                fault = fault.or(problem);
+            }
+        }
+        (learned, fault)
+    }
+}
+
+impl Incarnation {
+    fn combine(&mut self, program: &Program, store: &mut Store) -> Option<Problem> {
+        let signal = &program.symbols.signals[self.signal];
+        let values = self.input.into_iter().chain(self.emitters.iter().filter_map(|emitter| emitter.value.ok()));
+        let Some(function) = signal.combine else {
+            self.value = values.clone().next_back();
+            return (values.count() > 1).then(|| self.multiple_emission(program));
+        };
+        let (ty, mut evaluator) =
+            (program.symbols.signal_type(self.signal)?, Evaluator::new(&program.symbols, store, &|_| None));
+        self.value = values.reduce(|sum, next| ty.wrap(evaluator.apply(function, &[sum, next])));
+        evaluator.division_by_zero.map(|span| Problem::error(Code::DivisionByZero, "division by zero").at(span))
+    }
+
+    fn multiple_emission(&self, program: &Program) -> Problem {
+        let name = &program.symbols.signals[self.signal].name;
+        let mut problem =
+            Problem::error(Code::MultipleEmission, format!("`{name}` is given two values in one instant"));
+        for (emitter, text) in self.emitters.iter().zip(["emitted here", "and again here"]) {
+            problem = problem.label(program.origins[emitter.origin].span, text);
+        }
+        if self.input.is_some() {
+            problem = problem.note("it is also an input in that instant");
+        }
+        problem.help("declare it with `combine`, or make the emissions exclude each other")
+    }
+}

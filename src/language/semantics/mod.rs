@@ -1,0 +1,149 @@
+//! The reference: Berry's constructive semantics, run directly on the program.
+//!
+//! An instant is a series of rounds. Each walks the program with what is known so far, and finds what *must* run and
+//! what still *can*. A signal that must be emitted becomes present, one that cannot becomes absent, and the instant is
+//! stuck when a round learns nothing. This shares no logic with `rewrite` or `circuit`, so that their agreement with
+//! it means something.
+
+mod incarnation;
+mod round;
+mod stuck;
+
+use bitvec::vec::BitVec;
+
+pub use self::incarnation::{Incarnation, IncarnationId, Incarnations, Need, Pass};
+pub use self::round::Event;
+use self::round::{Record, Round};
+use crate::base::model::{PortId, Trace, Word};
+use crate::base::source::{Code, Problem};
+use crate::base::support::{EntityRef, HashMap, SecondaryMap};
+use crate::language::kernel::{CountId, PauseId, Program, SignalId, SignalRole, Stmt, StmtId, Store};
+
+/// What is kept from one instant to the next.
+#[derive(Clone, Default)]
+pub struct State {
+    pub has_started: bool,
+    pub pauses: Vec<PauseId>,
+    pub was_present: SecondaryMap<SignalId, bool>,
+    /// How many occurrences each count still waits for.
+    pub counts: SecondaryMap<CountId, u64>,
+    store: Store,
+}
+
+#[cfg(test)]
+impl State {
+    /// Equal for two states of a pure program only if they go on alike.
+    pub fn fingerprint(&self, program: &Program) -> (Vec<PauseId>, Vec<u64>) {
+        let signals = program.symbols.signals.iter().filter(|(_, signal)| signal.has_pre);
+        let counts = program.symbols.counts.keys().map(|count| self.counts[count]);
+        (self.pauses.clone(), signals.map(|(signal, _)| self.was_present[signal].into()).chain(counts).collect())
+    }
+}
+
+pub struct Interpreter {
+    pub program: Program,
+    pub state: State,
+    parent: SecondaryMap<StmtId, Option<StmtId>>,
+    pause_statement: SecondaryMap<PauseId, StmtId>,
+}
+
+/// One instant, whole or as far as it got.
+pub struct Reaction {
+    pub signals: Incarnations,
+    /// The statements that hold a selected pause.
+    pub selected: BitVec,
+    /// What the last round saw.
+    pub record: Record,
+    pub rounds: u32,
+    pub is_stuck: bool,
+    /// A run-time fault. The instant went on as hardware would.
+    pub fault: Option<Problem>,
+}
+
+impl Reaction {
+    /// `None` if the port is absent; else its value, which is 0 for a pure signal.
+    pub fn port(&self, port: PortId) -> Option<Word> {
+        let signal = &self.signals.all[IncarnationId(port.0 + 1)];
+        (signal.status == Some(true)).then(|| signal.value.unwrap_or(0))
+    }
+}
+
+impl Interpreter {
+    pub fn new(program: Program) -> Self {
+        let (mut parent, mut pause_statement) = (SecondaryMap::new(), SecondaryMap::new());
+        for (id, node) in program.tree.preorder(program.root) {
+            node.stmt.children().into_iter().for_each(|child| parent[child] = Some(id));
+            if let Stmt::Pause(pause) = node.stmt {
+                pause_statement[pause] = id;
+            }
+        }
+        Self { program, state: State::default(), parent, pause_statement }
+    }
+
+    /// Runs an instant in which `given` says which inputs are present, and with what values. The state moves on
+    /// unless the instant is stuck.
+    pub fn react(&mut self, given: &dyn Fn(PortId) -> Option<Word>) -> Reaction {
+        let selected = self.selected();
+        let mut signals = Incarnations::default();
+        for (id, signal) in self.program.symbols.global_signals() {
+            let input = if let SignalRole::Port(port) = signal.role { given(port) } else { Some(0) };
+            signals.add_global(id, input);
+        }
+        for rounds in 1.. {
+            let (is_complete, mut record) = Round::run(&self.program, &mut self.state, &selected, &mut signals);
+            let (learned, fault) = signals.conclude(&self.program, &mut self.state.store, rounds);
+            if is_complete {
+                self.commit(&record, &signals);
+            } else {
+                record.undo.drain(..).rev().for_each(|(variable, word)| self.state.store[variable] = word);
+            }
+            if is_complete || !learned {
+                let division = record
+                    .division_by_zero
+                    .map(|span| Problem::error(Code::DivisionByZero, "division by zero").at(span));
+                return Reaction {
+                    signals,
+                    selected,
+                    record,
+                    rounds,
+                    is_stuck: !is_complete,
+                    fault: fault.or(division),
+                };
+            }
+        }
+        unreachable!("each round but the last settles one of finitely many signals")
+    }
+
+    /// Runs `trace` until an instant `is_wanted`, and gives that with the number of instants run.
+    pub fn replay(&mut self, trace: &Trace, is_wanted: impl Fn(&Reaction) -> bool) -> Option<(usize, Reaction)> {
+        (1..).zip(trace).find_map(|(length, inputs)| {
+            let given: HashMap<PortId, Word> = inputs.iter().copied().collect();
+            Some((length, self.react(&|port| given.get(&port).copied()))).filter(|(_, reaction)| is_wanted(reaction))
+        })
+    }
+
+    fn selected(&self) -> BitVec {
+        let mut selected = BitVec::repeat(false, self.program.tree.nodes.len());
+        for &pause in &self.state.pauses {
+            let mut next = Some(self.pause_statement[pause]);
+            while let Some(id) = next.filter(|id| !selected.replace(id.index(), true)) {
+                next = self.parent[id];
+            }
+        }
+        selected
+    }
+
+    fn commit(&mut self, record: &Record, signals: &Incarnations) {
+        self.state.has_started = true;
+        self.state.pauses.clone_from(&record.pauses);
+        record.counts.iter().for_each(|&(count, left)| self.state.counts[count] = left);
+        for incarnation in signals.latest() {
+            self.state.was_present[incarnation.signal] = incarnation.status == Some(true);
+            if let (Some(memory), Some(value)) =
+                (self.program.symbols.signals[incarnation.signal].memory, incarnation.value)
+            {
+                self.state.store[memory] = value;
+            }
+        }
+    }
+}

@@ -1,0 +1,98 @@
+//! What the targets in `fuzz/` check. Only a build by `cargo fuzz` has this module.
+
+use std::sync::{Arc, LazyLock};
+
+use crate::base::model::Strings;
+use crate::base::source::{Code, Problems, Sources};
+use crate::hardware::netlist::Netlist;
+use crate::language::kernel::{self, Probes};
+use crate::pipeline::{self, Loaded};
+use crate::sim::{Cases, Dice, Engine, Frame, Interp, Layout, Run, Scenario, Straight};
+use crate::{Compiler, Format, Optimization};
+
+const INSTANTS: usize = 12;
+
+fn load(bytes: &[u8]) -> Option<Loaded> {
+    let mut sources = Sources::default();
+    sources.add("fuzz", bytes).ok()?;
+    pipeline::load(&mut sources, None, &[], &|_| None, &mut Problems::default())
+}
+
+fn compile(bytes: &[u8], level: Optimization) -> Option<crate::Design> {
+    let compiled = Compiler::new().source("fuzz", bytes).optimization(level).proof_budget(1).compile();
+    compiled.map_err(|diagnostics| assert!(!diagnostics.to_string().is_empty())).ok()
+}
+
+/// Compiles, writes every format, and gives the netlist as it reads back from its own text.
+fn through_every_format(bytes: &[u8], level: Optimization) -> Option<Netlist> {
+    let design = compile(bytes, level)?;
+    assert!(design.verilog().contains("endmodule"));
+    design.host_shells();
+    let bit_level = [Format::Blif, Format::Aiger, Format::RustHdl].map(|format| design.emit(format).is_ok());
+    assert_eq!(bit_level, [design.simulator().is_ok(); 3], "only open host data stops these");
+    design.emit(Format::Dot).expect("any netlist can be drawn");
+    match load(&design.emit(Format::Netlist).expect("any netlist can be written")) {
+        Some(Loaded::Netlist(netlist)) => design.simulator().is_ok().then_some(netlist),
+        _ => panic!("the netlist's text does not read back"),
+    }
+}
+
+fn random_frame(layout: Arc<Layout>, strings: Strings) -> Frame {
+    let mut frame = Frame::new(layout.clone(), strings);
+    Run::new(&Dice::new(layout, 1, &[]), 0).draw(&mut frame);
+    frame.length = INSTANTS;
+    frame
+}
+
+fn simulate(netlist: Netlist) -> Frame {
+    let layout = Layout::new(&netlist.interface, &netlist.origins, &Default::default());
+    let mut frame = random_frame(layout, Strings::default());
+    assert!(Straight::new(netlist, &frame.layout).run_block(&mut frame).is_ok(), "a finished netlist cannot stop");
+    frame
+}
+
+/// A program is refused, or its circuits at both levels do what the interpreter does.
+pub fn program(bytes: &[u8]) {
+    let Some(Loaded::Program(program)) = load(bytes) else {
+        compile(bytes, Optimization::None);
+        return;
+    };
+    assert!(kernel::print(&program).contains("module"));
+    for level in [Optimization::None, Optimization::Full] {
+        let Some(got) = through_every_format(bytes, level).map(simulate) else { return };
+        let layout = Layout::new(&program.interface, &program.origins, &Default::default());
+        let mut expected = random_frame(layout, program.symbols.strings.clone());
+        let stop = Interp::new(program.clone(), Arc::new(Probes::default())).run_block(&mut expected).err();
+        assert!(stop.as_ref().is_none_or(|stop| stop.problem.code != Code::NotConstructive), "a wrong proof");
+        for instant in 0..expected.length - usize::from(stop.is_some()) {
+            assert!(got.emitted(instant).eq(expected.emitted(instant)), "instant {instant} differs at {level:?}");
+        }
+    }
+}
+
+/// Netlist text is refused, or can be written in every format and run.
+pub fn netlist(bytes: &[u8]) {
+    if bytes.starts_with(b"tickwire-netlist") {
+        through_every_format(bytes, Optimization::None).map(simulate);
+    }
+}
+
+/// A scenario is refused or runs, on a program with every kind of port.
+pub fn scenario(bytes: &[u8]) {
+    const PROGRAM: &str = "module M: input A, B, R, Rx, Send : unsigned<[8]>, N : integer, F : float, T : string;
+        inputoutput Both; sensor Level : signed<[64]>, On : boolean; output O, Tx, Busy, V : integer, D : double;
+        relation B # Rx, R => A; every A do emit O; emit V(?N) end end module";
+    static LOADED: LazyLock<Option<Loaded>> = LazyLock::new(|| load(PROGRAM.as_bytes()));
+    let Some(Loaded::Program(program)) = &*LOADED else { panic!("the program does not compile") };
+    let layout = Layout::new(&program.interface, &program.origins, &Default::default());
+    let mut frame = Frame::new(layout, program.symbols.strings.clone());
+    let mut cases = Cases::new(Scenario::new("fuzz", bytes, frame.layout.interface.clone(), true));
+    let mut engine = Interp::new(program.clone(), Arc::new(Probes::default()));
+    while let Ok(Some(case)) = cases.next(&mut frame.strings, &mut drop) {
+        frame.clear();
+        frame.push(&case.inputs);
+        if engine.run_block(&mut frame).is_ok() {
+            case.check(&frame, 0, 1).ok();
+        }
+    }
+}

@@ -1,0 +1,153 @@
+//! The engines agree, instant by instant, at both levels of optimisation.
+
+use proptest::{prop_assert, prop_assert_eq};
+
+use super::{Checked, Flavor, Sample, all_probes, close, for_programs, lower, random_frame, reference, run};
+use crate::base::model::{ProbeKind, Strings};
+use crate::base::source::{Code, Sources};
+use crate::hardware::logic::{Blast, Precision};
+use crate::hardware::netlist::{Netlist, text};
+use crate::hardware::optimize::Optimization;
+use crate::hardware::prove::Stimulus;
+use crate::language::kernel::Probes;
+use crate::pipeline::finish;
+use crate::sim::{self, BLOCK, Batch, Dice, Engine, Frame, Interp, Layout, Run, Straight, Ternary, Vectors};
+
+fn agree(Sample { program, .. }: &Sample) -> Checked {
+    let probes = Probes::default();
+    let lowered = lower(program, &probes);
+    let closed = close(program, lowered.circuit.clone());
+    let finished = closed.as_ref().map_or(Vec::new(), |it| {
+        [Optimization::None, Optimization::Full].map(|level| finish(it.clone(), level)).into()
+    });
+    let layout = random_frame(program, &probes, 0).layout;
+    let mut engines: Vec<(&str, Box<dyn Engine>)> = vec![("ternary", Box::new(Ternary::new(lowered.circuit, &layout)))];
+    for (netlist, names) in finished.iter().zip([["netlist -O0", "jit -O0"], ["netlist", "jit"]]) {
+        prop_assert!(!netlist.is_cyclic());
+        engines.push((names[0], Box::new(Straight::new(netlist.clone(), &layout))));
+        engines.extend(sim::jit(netlist, &layout).map(|engine| (names[1], engine)));
+    }
+    for seed in 0..4 {
+        let mut frame = random_frame(program, &probes, seed);
+        let expected = reference(program, &frame);
+        prop_assert!(!expected.1 || closed.is_err(), "a program that sticks was accepted");
+        let length = expected.0.len() + usize::from(expected.1);
+        frame.length = length;
+        prop_assert_eq!(&reference(&lowered.rewritten.program, &frame), &expected, "interp, after rewriting");
+        for (name, engine) in &mut engines {
+            engine.reset();
+            prop_assert_eq!(&run(&mut **engine, &mut frame, length), &expected, "{}, seed {}", name, seed);
+        }
+    }
+    Ok(())
+}
+
+#[test]
+fn on_control() {
+    for_programs(Flavor::CONTROL, 400, agree);
+}
+
+#[test]
+fn on_programs_that_test_their_own_signals() {
+    for_programs(Flavor::CYCLIC, 600, agree);
+}
+
+#[test]
+fn on_data() {
+    for_programs(Flavor::DATA, 300, agree);
+}
+
+#[test]
+fn on_data_that_depends_on_itself() {
+    for_programs(Flavor::CYCLIC_DATA, 300, agree);
+}
+
+/// Runs `property` on the netlists of the constructive programs, most of which are.
+fn for_netlists(flavor: Flavor, cases: u64, level: Optimization, property: impl Fn(Netlist) -> Checked) {
+    let mut built = 0;
+    let tried = for_programs(flavor, cases, |Sample { program, .. }| {
+        let Ok(netlist) = close(program, lower(program, &Probes::default()).circuit) else { return Ok(()) };
+        built += 1;
+        property(finish(netlist, level))
+    });
+    assert!(2 * built > tried, "only {built} of {tried} programs were constructive");
+}
+
+#[test]
+fn on_what_waveforms_and_coverage_show() {
+    for_programs(Flavor::DATA, 300, |Sample { program, .. }| {
+        let probes = all_probes(program);
+        let Ok(netlist) = close(program, lower(program, &probes).circuit) else { return Ok(()) };
+        let (mut expected, mut got) = (random_frame(program, &probes, 1), random_frame(program, &probes, 1));
+        let stopped = Interp::new(program.clone(), probes).run_block(&mut expected).err();
+        prop_assert!(stopped.as_ref().is_none_or(|stop| stop.problem.code != Code::NotConstructive));
+        let length = expected.length - usize::from(stopped.is_some());
+        run(&mut Straight::new(finish(netlist, Optimization::Full), &got.layout), &mut got, length);
+        for (probe, channel) in expected.layout.probes.values() {
+            let values =
+                |frame: &Frame| (0..length).map(|instant| frame.outputs.get(*channel, instant)).collect::<Vec<_>>();
+            let kind: ProbeKind = probe.kind;
+            prop_assert_eq!(
+                values(&got),
+                values(&expected),
+                "{:?} {} at {:?}",
+                kind,
+                probe.name,
+                program.origins[probe.origin].place
+            );
+        }
+        Ok(())
+    });
+}
+
+#[test]
+fn a_batch_counts_what_its_runs_do_alone_at_every_vector_width() {
+    const SIZE: (u64, u64) = (70, 70);
+    for_netlists(Flavor::DATA, 40, Optimization::Full, |netlist| {
+        let layout = Layout::new(&netlist.interface, &netlist.origins, &Default::default());
+        let (dice, new_frame) = (Dice::new(layout.clone(), 9, &[]), || Frame::new(layout.clone(), Strings::default()));
+        let (mut alone, mut engine) = (new_frame(), Straight::new(netlist.clone(), &layout));
+        for number in 0..SIZE.0 {
+            let mut inputs = Run::new(&dice, number);
+            engine.reset();
+            for length in [BLOCK, SIZE.1 as usize - BLOCK] {
+                inputs.draw(&mut alone);
+                run(&mut engine, &mut alone, length);
+            }
+        }
+        for vectors in [Vectors::Portable, Vectors::Avx2, Vectors::Avx512] {
+            let mut together = new_frame();
+            Batch::new(&netlist, &dice).run(SIZE, None, vectors, &mut together, &|_| {});
+            prop_assert_eq!(&together.counts.0, &alone.counts.0, "{:?}", vectors);
+        }
+        Ok(())
+    });
+}
+
+#[test]
+fn netlist_text_reads_back_the_same() {
+    for_netlists(Flavor::DATA, 200, Optimization::Full, |netlist| {
+        let written = text::write(&netlist);
+        let read = text::read(&Sources::excerpt("n", &written, 1).files[0])
+            .map_err(|problem| (problem.message, problem.labels));
+        prop_assert_eq!(read.map(|netlist| text::write(&netlist)), Ok(written));
+        Ok(())
+    });
+}
+
+/// The prover and the optimiser take these on trust.
+#[test]
+fn structural_facts_hold_in_every_state_reached() {
+    for_netlists(Flavor::CONTROL, 1000, Optimization::None, |netlist| {
+        let mut blast = Blast::new(&netlist, netlist.roots(), Precision::Exact);
+        let (facts, aig) = (blast.structural_facts(&netlist), &blast.aig);
+        let (mut stimulus, mut inputs) = (Stimulus::new(aig.inputs.len()), vec![0; aig.inputs.len()]);
+        let (mut state, mut values) = (aig.initial_state(), Vec::new());
+        for _ in 0..40 {
+            stimulus.draw(&mut inputs);
+            aig.step(&inputs, &mut state, &mut values);
+            prop_assert!(facts.iter().all(|fact| fact.values(&values) == u64::MAX));
+        }
+        Ok(())
+    });
+}
