@@ -3,6 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
+use super::cases::read_cases;
 use super::console::Outcome;
 use super::project::Project;
 use super::tools::{Patience, Tool, Workshop};
@@ -75,7 +76,7 @@ pub fn rows(
 
 pub fn rows_for_bench(project: &Project, netlist: &Netlist, scenario: &Path) -> Outcome<Vec<Row>> {
     let (mut frame, mut cases) = (plain_frame(project, netlist), Vec::new());
-    let expects_anything = super::test::read_cases(project, scenario, &mut frame, |case, _| {
+    let expects_anything = read_cases(project, scenario, &mut frame, |case, _| {
         cases.push(case);
         Ok(())
     })?;

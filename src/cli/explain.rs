@@ -2,9 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
+use super::cases::read_cases;
 use super::console::{Console, Outcome, usage};
 use super::project::{Files, Project};
-use super::test::read_cases;
 use crate::base::model::{PortId, Word};
 use crate::base::source::{Code, Problem};
 use crate::base::support::names::counted;

@@ -1,6 +1,7 @@
 //! The command line: the only part that touches files, the terminal and other programs.
 
 mod build;
+mod cases;
 mod check;
 mod console;
 mod cosim;

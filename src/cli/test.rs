@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use super::cases::read_cases;
 use super::console::{Console, Failure, Outcome};
 use super::cosim::{self, Cosimulation, Simulator};
 use super::files;
@@ -13,7 +14,7 @@ use crate::base::support::names::counted;
 use crate::hardware::emit::{self, Format, Row, VerilogOptions};
 use crate::hardware::netlist::Netlist;
 use crate::language::kernel::Probes;
-use crate::sim::{BLOCK, Case, Cases, Dice, Frame, Run, Scenario};
+use crate::sim::{BLOCK, Dice, Frame, Run};
 
 #[derive(clap::Args)]
 #[command(group = clap::ArgGroup::new("source").required(true))]
@@ -44,21 +45,6 @@ pub struct Test {
     patience: Patience,
     #[command(flatten, next_help_heading = "Verilog options, for `--with`")]
     options: VerilogOptions,
-}
-
-/// Hands each instant of a scenario to `each`, and says whether any comment listed outputs.
-pub fn read_cases(
-    project: &Project,
-    path: &Path,
-    frame: &mut Frame,
-    mut each: impl FnMut(Case, &mut Frame) -> Outcome,
-) -> Outcome<bool> {
-    let mut cases =
-        Cases::new(Scenario::new(&path.to_string_lossy(), files::open(path)?, project.interface().clone(), true));
-    while let Some(case) = cases.next(&mut frame.strings, &mut |warning| project.console.show(&warning))? {
-        each(case, frame)?;
-    }
-    Ok(cases.expects_anything)
 }
 
 fn expects_nothing(path: &Path) -> Failure {

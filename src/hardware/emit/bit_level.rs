@@ -4,7 +4,8 @@
 use std::fmt::Write;
 
 use super::names::{Namer, Ports};
-use super::verilog::{VerilogOptions, banner};
+use super::options::VerilogOptions;
+use super::verilog::banner;
 use crate::base::support::Name;
 use crate::hardware::logic::{Blast, Gate, Lit, Precision};
 use crate::hardware::netlist::{Cell, Meaning, Netlist};

@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use super::names::{Namer, Ports};
-use super::verilog::VerilogOptions;
+use super::options::VerilogOptions;
 use crate::base::support::names::dot_string;
 use crate::base::support::{HashMap, SecondaryMap};
 use crate::hardware::netlist::{Cell, Netlist};

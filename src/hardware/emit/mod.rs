@@ -2,12 +2,15 @@
 
 mod bit_level;
 mod dot;
+mod keywords;
 mod names;
+mod options;
 mod rust_hdl;
 mod verilog;
 
 pub use names::Ports;
-pub use verilog::{Reset, Row, VerilogOptions, host_shells, testbench, verilog};
+pub use options::{Reset, VerilogOptions};
+pub use verilog::{Row, host_shells, testbench, verilog};
 
 use crate::base::source::{Code, Problem};
 use crate::hardware::netlist::{Meaning, Netlist, text};

@@ -2,7 +2,8 @@
 //!
 //! A name says what a thing is, never on which line it stands, so that an edit elsewhere leaves it alone.
 
-use super::verilog::{VerilogOptions, keywords};
+use super::keywords;
+use super::options::VerilogOptions;
 use crate::base::model::{Direction, Interface, OriginId};
 use crate::base::support::names::Namespace;
 use crate::base::support::{Name, SecondaryMap};

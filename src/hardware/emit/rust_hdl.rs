@@ -6,8 +6,10 @@
 use std::fmt::Write;
 
 use super::bit_level::Bits;
+use super::keywords;
 use super::names::{Ports, claim};
-use super::verilog::{VerilogOptions, banner, keywords};
+use super::options::VerilogOptions;
+use super::verilog::banner;
 use crate::base::support::Name;
 use crate::hardware::logic::Lit;
 use crate::hardware::netlist::{Netlist, Pin};

@@ -3,9 +3,9 @@
 use std::fmt::Write;
 
 use super::expressions::{Binding, dimension, literal};
-use super::keywords::spelled;
 use super::{VerilogOptions, Writer, banner, port_declaration, port_list};
 use crate::base::support::Name;
+use crate::hardware::emit::keywords::spelled;
 use crate::hardware::emit::names::{Ports, claim, reserved_words};
 use crate::hardware::netlist::{Cell, HostModule, Net, Netlist, Parameter};
 

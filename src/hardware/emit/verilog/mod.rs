@@ -2,19 +2,17 @@
 
 mod expressions;
 mod hosts;
-pub(super) mod keywords;
-mod options;
 mod registers;
 mod testbench;
 
 use std::fmt::Write;
 
 pub use hosts::host_shells;
-pub use options::{Reset, VerilogOptions};
 pub use testbench::{Row, testbench};
 
 use self::expressions::{Binding, Expressions, dimension, literal, operands_to_name, part_select};
-use self::keywords::spelled;
+use super::VerilogOptions;
+use super::keywords::{self, spelled};
 use super::names::{Namer, Ports, claim};
 use crate::base::model::{OriginId, Type};
 use crate::base::support::names::printable;

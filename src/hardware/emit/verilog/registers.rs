@@ -2,10 +2,10 @@
 //! synthesis finds enables and synchronous clears.
 
 use super::expressions::{Binding, dimension, literal};
-use super::keywords::spelled;
 use super::{Output, Writer};
 use crate::base::model::{PortId, Relation};
 use crate::base::support::{HashMap, SecondaryMap};
+use crate::hardware::emit::keywords::spelled;
 use crate::hardware::netlist::{Cell, Net, Netlist, Pin, Register, RegisterId, Role};
 
 /// Longer chains of multiplexers are left to wires.

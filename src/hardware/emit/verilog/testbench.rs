@@ -3,9 +3,9 @@
 use std::fmt::Write;
 
 use super::expressions::{dimension, literal};
-use super::keywords::spelled;
 use super::{VerilogOptions, banner};
 use crate::base::support::{Name, mask};
+use crate::hardware::emit::keywords::spelled;
 use crate::hardware::emit::names::Ports;
 use crate::hardware::netlist::{Netlist, Pin};
 
