@@ -3,12 +3,12 @@
 use super::{Aig, Lit};
 use crate::hardware::netlist::Operator;
 
-type Word = Vec<Lit>;
+type Bus = Vec<Lit>;
 
 impl Aig {
-    pub fn operate(&mut self, op: Operator, a: &[Lit], b: &[Lit]) -> Word {
+    pub fn operate(&mut self, op: Operator, a: &[Lit], b: &[Lit]) -> Bus {
         let mut bitwise =
-            |gate: fn(&mut Self, Lit, Lit) -> Lit| a.iter().zip(b).map(|(&a, &b)| gate(self, a, b)).collect::<Word>();
+            |gate: fn(&mut Self, Lit, Lit) -> Lit| a.iter().zip(b).map(|(&a, &b)| gate(self, a, b)).collect::<Bus>();
         match op {
             Operator::And => bitwise(Self::and),
             Operator::Or => bitwise(Self::or),
@@ -23,7 +23,7 @@ impl Aig {
             Operator::Less => vec![!self.subtract(a, b).1],
             Operator::LessSigned => {
                 let biased = |word: &[Lit]| {
-                    (1..).zip(word).map(|(place, bit)| bit.inverted_if(place == word.len())).collect::<Word>()
+                    (1..).zip(word).map(|(place, bit)| bit.inverted_if(place == word.len())).collect::<Bus>()
                 };
                 self.operate(Operator::Less, &biased(a), &biased(b))
             }
@@ -40,13 +40,13 @@ impl Aig {
         }
     }
 
-    pub fn choose(&mut self, select: Lit, then: &[Lit], otherwise: &[Lit]) -> Word {
+    pub fn choose(&mut self, select: Lit, then: &[Lit], otherwise: &[Lit]) -> Bus {
         then.iter().zip(otherwise).map(|(&then, &otherwise)| self.mux(select, then, otherwise)).collect()
     }
 
     /// The sum and the carry out.
-    fn add(&mut self, a: &[Lit], b: &[Lit], mut carry: Lit) -> (Word, Lit) {
-        let mut sum = Word::new();
+    fn add(&mut self, a: &[Lit], b: &[Lit], mut carry: Lit) -> (Bus, Lit) {
+        let mut sum = Bus::new();
         for (&a, &b) in a.iter().zip(b) {
             let (half, generated) = (self.xor(a, b), self.and(a, b));
             sum.push(self.xor(half, carry));
@@ -57,27 +57,27 @@ impl Aig {
     }
 
     /// The difference, and whether `a` is at least `b`.
-    fn subtract(&mut self, a: &[Lit], b: &[Lit]) -> (Word, Lit) {
-        self.add(a, &b.iter().map(|&bit| !bit).collect::<Word>(), Lit::TRUE)
+    fn subtract(&mut self, a: &[Lit], b: &[Lit]) -> (Bus, Lit) {
+        self.add(a, &b.iter().map(|&bit| !bit).collect::<Bus>(), Lit::TRUE)
     }
 
-    fn negate_if(&mut self, negate: Lit, word: &[Lit]) -> Word {
-        let flipped: Word = word.iter().map(|&bit| self.xor(bit, negate)).collect();
+    fn negate_if(&mut self, negate: Lit, word: &[Lit]) -> Bus {
+        let flipped: Bus = word.iter().map(|&bit| self.xor(bit, negate)).collect();
         self.add(&flipped, &vec![Lit::FALSE; word.len()], negate).0
     }
 
-    fn multiply(&mut self, a: &[Lit], b: &[Lit]) -> Word {
+    fn multiply(&mut self, a: &[Lit], b: &[Lit]) -> Bus {
         let mut product = vec![Lit::FALSE; a.len()];
         for (place, &bit) in b.iter().enumerate() {
-            let row: Word = a[..a.len() - place].iter().map(|&a| self.and(a, bit)).collect();
+            let row: Bus = a[..a.len() - place].iter().map(|&a| self.and(a, bit)).collect();
             let (sum, _) = self.add(&product[place..], &row, Lit::FALSE);
             product[place..].copy_from_slice(&sum);
         }
         product
     }
 
-    fn divide(&mut self, op: Operator, a: &[Lit], b: &[Lit]) -> Word {
-        let (mut quotient, mut remainder) = (vec![Lit::FALSE; a.len()], Word::new());
+    fn divide(&mut self, op: Operator, a: &[Lit], b: &[Lit]) -> Bus {
+        let (mut quotient, mut remainder) = (vec![Lit::FALSE; a.len()], Bus::new());
         let is_defined = self.any(b.iter().copied());
         for place in (0..a.len()).rev() {
             remainder.insert(0, a[place]);
@@ -91,14 +91,14 @@ impl Aig {
         if op == Operator::Divide { quotient } else { remainder }
     }
 
-    fn shift(&mut self, op: Operator, word: &[Lit], amount: &[Lit]) -> Word {
+    fn shift(&mut self, op: Operator, word: &[Lit], amount: &[Lit]) -> Bus {
         let fill = if op.is_signed() { word[word.len() - 1] } else { Lit::FALSE };
         let (stages, beyond) = amount.split_at(amount.len().min(word.len().next_power_of_two().ilog2() as usize));
         let mut word = word.to_vec();
         for (stage, &select) in stages.iter().enumerate() {
             let distance: isize = if op == Operator::ShiftLeft { -(1 << stage) } else { 1 << stage };
             let source = |place: usize| place.checked_add_signed(distance).and_then(|from| word.get(from).copied());
-            let moved: Word = (0..word.len()).map(|place| source(place).unwrap_or(fill)).collect();
+            let moved: Bus = (0..word.len()).map(|place| source(place).unwrap_or(fill)).collect();
             word = self.choose(select, &moved, &word);
         }
         let is_all_out = self.any(beyond.iter().copied());

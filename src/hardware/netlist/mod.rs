@@ -16,7 +16,7 @@ pub use builder::{Builder, Laws};
 pub use cell::{Cell, Operator};
 pub use narrow::narrow;
 pub use presence::read_present_values;
-pub use structure::{Position, Shape, Structure};
+pub use structure::{PartKind, Position, Structure};
 
 use crate::base::model::{Direction, Interface, OriginId, Origins, Port, PortId, Probe, ProbeId, ProbeKind, Type};
 use crate::base::source::{Code, Problem};

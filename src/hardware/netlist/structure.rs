@@ -9,7 +9,7 @@ use crate::base::support::{PrimaryMap, balanced, ids};
 ids!(Position);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Shape {
+pub enum PartKind {
     /// Active when the register that stands here is 1.
     Pause,
     /// The first instant.
@@ -25,7 +25,7 @@ pub enum Shape {
 }
 
 pub struct Part {
-    pub shape: Shape,
+    pub kind: PartKind,
     pub children: Vec<Position>,
     parent: Option<Position>,
 }
@@ -39,16 +39,16 @@ pub struct Structure {
 /// What some registers say of a part: something that implies that it is active, and whether the converse holds too.
 #[derive(Clone, Copy)]
 struct Activity<T> {
-    shape: Shape,
+    kind: PartKind,
     implied_by: T,
     is_exact: bool,
 }
 
 impl Structure {
-    pub fn add(&mut self, shape: Shape, children: Vec<Position>) -> Position {
+    pub fn add(&mut self, kind: PartKind, children: Vec<Position>) -> Position {
         let position = self.parts.next_key();
         children.iter().for_each(|&child| self.parts[child].parent = Some(position));
-        self.parts.push(Part { shape, children, parent: None })
+        self.parts.push(Part { kind, children, parent: None })
     }
 
     pub fn are_exclusive(&self, mut a: Position, mut b: Position) -> bool {
@@ -57,7 +57,7 @@ impl Structure {
             let Some(parent) = self.parts[*lower].parent else { return false };
             *lower = parent;
         }
-        self.parts[a].shape == Shape::Exclusive
+        self.parts[a].kind == PartKind::Exclusive
     }
 
     /// What holds of the given registers in every reachable state, in any logic that has `!` and `or`.
@@ -68,26 +68,26 @@ impl Structure {
     ) -> Vec<T> {
         let (mut facts, mut pending) = (Vec::new(), BTreeMap::<Position, Vec<Activity<T>>>::new());
         for (register, value) in registers {
-            let shape = register.position.map(|position| (position, self.parts[position].shape));
-            if let Some((position, shape @ (Shape::Pause | Shape::Start))) = shape {
-                let implied_by = if shape == Shape::Start { !value } else { value };
-                pending.insert(position, vec![Activity { shape, implied_by, is_exact: true }]);
+            let kind = register.position.map(|position| (position, self.parts[position].kind));
+            if let Some((position, kind @ (PartKind::Pause | PartKind::Start))) = kind {
+                let implied_by = if kind == PartKind::Start { !value } else { value };
+                pending.insert(position, vec![Activity { kind, implied_by, is_exact: true }]);
             }
         }
         while let Some((position, known)) = pending.pop_first() {
-            let Part { shape, ref children, parent } = self.parts[position];
+            let Part { kind, ref children, parent } = self.parts[position];
             let any = balanced(known.iter().map(|child| child.implied_by).collect(), |a, b| {
-                facts.extend((shape == Shape::Exclusive).then(|| or(!a, !b)));
+                facts.extend((kind == PartKind::Exclusive).then(|| or(!a, !b)));
                 or(a, b)
             });
             let Some(implied_by) = any else { continue };
             let endless =
-                known.iter().filter(|child| child.shape == Shape::Endless && child.is_exact && known.len() > 1);
+                known.iter().filter(|child| child.kind == PartKind::Endless && child.is_exact && known.len() > 1);
             facts.extend(endless.map(|child| or(!implied_by, child.implied_by)));
             let is_exact = known.len() >= children.len() && known.iter().all(|child| child.is_exact);
             match parent {
-                Some(parent) => pending.entry(parent).or_default().push(Activity { shape, implied_by, is_exact }),
-                None => facts.extend((shape == Shape::Endless && is_exact).then_some(implied_by)),
+                Some(parent) => pending.entry(parent).or_default().push(Activity { kind, implied_by, is_exact }),
+                None => facts.extend((kind == PartKind::Endless && is_exact).then_some(implied_by)),
             }
         }
         facts

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::encodings::{Encoding, LONGEST_SHIFTED};
 use crate::base::model::OriginId;
 use crate::base::support::{EntityRef, HashMap, SecondaryMap};
-use crate::hardware::netlist::{Builder, Cell, Meaning, Net, Netlist, Operator, Position, Shape};
+use crate::hardware::netlist::{Builder, Cell, Meaning, Net, Netlist, Operator, PartKind, Position};
 
 #[derive(Clone, Copy, Default)]
 struct Count {
@@ -75,8 +75,8 @@ fn groups(netlist: &Netlist, count_at: impl Fn(Position) -> Option<Count>) -> Ve
             if more.len() > groups.len() {
                 std::mem::swap(&mut more, &mut groups);
             }
-            match part.shape {
-                Shape::Exclusive => groups.iter_mut().zip(more).for_each(|(group, other)| group.extend(other)),
+            match part.kind {
+                PartKind::Exclusive => groups.iter_mut().zip(more).for_each(|(group, other)| group.extend(other)),
                 _ => groups.extend(more),
             }
         }
