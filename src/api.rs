@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::base::model::{PortId, Strings, Word};
+use crate::base::model::{PortId, Word};
 use crate::base::source::{Code, Diagnostic, Diagnostics, Problem, Problems, Sources};
 use crate::base::support::Name;
 use crate::hardware::emit::{self, Format, Ports, VerilogOptions};
@@ -12,7 +12,7 @@ use crate::hardware::prove::Budget;
 use crate::language::kernel::{Needs, Probes};
 use crate::lower;
 use crate::pipeline::{self, Loaded};
-use crate::sim::{Engine, Frame, Layout, Straight};
+use crate::sim::{Engine, Frame, Straight};
 
 /// Collects sources and choices, and compiles them to a [`Design`]. It touches no file.
 #[derive(Clone, Debug)]
@@ -170,9 +170,8 @@ impl Design {
     pub fn simulator(&self) -> Result<Simulator, Diagnostics> {
         let defined = self.netlist.require_definitions("a simulation cannot leave host data open");
         defined.map_err(|problem| Diagnostics::new(problem, &self.sources))?;
-        let layout = Layout::new(&self.netlist.interface, &self.netlist.origins, &Default::default());
-        let engine = Straight::new(self.netlist.clone(), &layout);
-        Ok(Simulator { engine, frame: Frame::new(layout, Strings::default()), inputs: Vec::new() })
+        let frame = Frame::of_netlist(&self.netlist, &Probes::default());
+        Ok(Simulator { engine: Straight::new(self.netlist.clone(), &frame.layout), frame, inputs: Vec::new() })
     }
 }
 

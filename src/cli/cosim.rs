@@ -13,7 +13,7 @@ use crate::hardware::emit::{self, Ports, Row, VerilogOptions};
 use crate::hardware::netlist::{Netlist, Pin};
 use crate::language::kernel::Probes;
 use crate::pipeline::Loaded;
-use crate::sim::{Case, Channel, Engine, Frame, Interp, Layout, Straight};
+use crate::sim::{Case, Channel, Engine, Frame, Interp, Straight};
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 pub enum Simulator {
@@ -32,10 +32,6 @@ pub fn row(frame: &Frame, instant: usize, expected: impl Fn(PortId) -> Option<Op
     };
     let inputs = frame.layout.inputs.pins.iter().map(|&(_, channel)| frame.inputs.get(channel, instant)).collect();
     Row::Instant { inputs, expected: frame.layout.outputs.pins.iter().map(check).collect() }
-}
-
-pub fn plain_frame(project: &Project, netlist: &Netlist) -> Frame {
-    Frame::new(Layout::new(&netlist.interface, &netlist.origins, &Default::default()), project.strings())
 }
 
 /// What the Verilog is compared with when no scenario says what to expect.
@@ -75,7 +71,7 @@ pub fn rows(
 }
 
 pub fn rows_for_bench(project: &Project, netlist: &Netlist, scenario: &Path) -> Outcome<Vec<Row>> {
-    let (mut frame, mut cases) = (plain_frame(project, netlist), Vec::new());
+    let (mut frame, mut cases) = (Frame::of_netlist(netlist, &Probes::default()), Vec::new());
     let expects_anything = read_cases(project, scenario, &mut frame, |case, _| {
         cases.push(case);
         Ok(())

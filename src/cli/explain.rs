@@ -9,10 +9,10 @@ use crate::base::model::{PortId, Word};
 use crate::base::source::{Code, Problem};
 use crate::base::support::names::counted;
 use crate::inspect::explain::{Explanation, MOST_ROOMS_DRAWN, Picture};
-use crate::language::kernel::Program;
+use crate::language::kernel::{Probes, Program};
 use crate::language::semantics::{Interpreter, State};
+use crate::sim::Frame;
 use crate::sim::views::listing;
-use crate::sim::{Frame, Layout};
 
 #[derive(clap::Args)]
 pub struct Explain {
@@ -70,8 +70,7 @@ impl Explain {
         let project = self.files.load(console)?;
         let program = project.program()?;
         project.require_runnable()?;
-        let mut frame =
-            Frame::new(Layout::new(&program.interface, &program.origins, &Default::default()), project.strings());
+        let mut frame = Frame::of_program(program, &Probes::default());
         let Approach { mut interpreter, before, instants, .. } = self.approach(&project, program, &mut frame)?;
         interpreter.state = before;
         let explanation =

@@ -104,7 +104,7 @@ impl Test {
             project.require_runnable()?;
             sources.push(emit::emit(&netlist, Format::Verilog, &self.options)?);
         }
-        let (mut frame, mut cases) = (cosim::plain_frame(project, &netlist), Vec::new());
+        let (mut frame, mut cases) = (Frame::of_netlist(&netlist, &Probes::default()), Vec::new());
         let rows = match &self.scenario {
             None => self.random_rows(project, &netlist)?,
             Some(scenario) => {
@@ -137,7 +137,7 @@ impl Test {
     }
 
     fn random_rows(&self, project: &Project, netlist: &Netlist) -> Outcome<Vec<Row>> {
-        let mut frame = cosim::plain_frame(project, netlist);
+        let mut frame = Frame::of_netlist(netlist, &Probes::default());
         let (mut engine, dice) = (cosim::reference(project, &frame)?, Dice::new(frame.layout.clone(), self.seed, &[]));
         let (mut run, mut rows, wanted) = (Run::new(&dice, 0), Vec::new(), self.random.unwrap_or(0) as usize);
         while rows.len() < wanted {

@@ -11,7 +11,7 @@ use crate::base::model::{ProbeKind, Trace};
 use crate::language::kernel::Probes;
 use crate::pipeline::{self, Refutation};
 use crate::sim::views::{Vcd, scenario_text};
-use crate::sim::{Engine, Frame, Interp, Layout};
+use crate::sim::{Engine, Frame, Interp};
 
 #[derive(clap::Args)]
 pub struct Verify {
@@ -85,8 +85,7 @@ impl Evidence {
         if let Some(path) = &self.vcd {
             let program = project.program()?;
             let probes = Arc::new(Probes::of(program, ProbeKind::is_in_waveforms));
-            let mut frame =
-                Frame::new(Layout::new(&program.interface, &program.origins, &probes.list), project.strings());
+            let mut frame = Frame::of_program(program, &probes);
             let (mut engine, mut bytes) = (Interp::new(program.clone(), probes), Vec::new());
             let dumped = Vcd::new(&mut bytes, &frame.layout.clone()).and_then(|mut vcd| {
                 for inputs in trace {

@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use crate::base::model::{Direction, Interface, Origins, PortId, Probe, ProbeId, Strings, Type, Word};
 use crate::base::support::{PrimaryMap, SecondaryMap, mask};
-use crate::hardware::netlist::Pin;
+use crate::hardware::netlist::{Netlist, Pin};
+use crate::language::kernel::{Probes, Program};
 
 /// The most instants in a block: as many as a word has bits.
 pub const BLOCK: usize = 64;
@@ -67,7 +68,7 @@ pub struct Layout {
 }
 
 impl Layout {
-    pub fn new(interface: &Arc<Interface>, origins: &Arc<Origins>, probes: &PrimaryMap<ProbeId, Probe>) -> Arc<Self> {
+    fn new(interface: &Arc<Interface>, origins: &Arc<Origins>, probes: &PrimaryMap<ProbeId, Probe>) -> Arc<Self> {
         let (inputs, mut outputs) = (Side::new(interface, true), Side::new(interface, false));
         let probes = probes.values().map(|probe| (probe.clone(), outputs.allocate(probe.width()))).collect();
         Arc::new(Self { interface: interface.clone(), origins: origins.clone(), inputs, outputs, probes })
@@ -121,7 +122,17 @@ pub struct Frame {
 }
 
 impl Frame {
-    pub fn new(layout: Arc<Layout>, strings: Strings) -> Self {
+    /// An empty frame for the ports of a program, and for `probes`.
+    pub fn of_program(program: &Program, probes: &Probes) -> Self {
+        Self::new(Layout::new(&program.interface, &program.origins, &probes.list), program.symbols.strings.clone())
+    }
+
+    /// An empty frame for the ports of a netlist, and for `probes`.
+    pub fn of_netlist(netlist: &Netlist, probes: &Probes) -> Self {
+        Self::new(Layout::new(&netlist.interface, &netlist.origins, &probes.list), Strings::default())
+    }
+
+    pub(super) fn new(layout: Arc<Layout>, strings: Strings) -> Self {
         let block = |side: &Side| Block(vec![0; side.words].into());
         let (inputs, outputs) = (block(&layout.inputs), block(&layout.outputs));
         Self { inputs, counts: outputs.clone(), outputs, length: 0, layout, strings, sensors: SecondaryMap::new() }

@@ -2,12 +2,11 @@
 
 use std::sync::{Arc, LazyLock};
 
-use crate::base::model::Strings;
 use crate::base::source::{Code, Problems, Sources};
 use crate::hardware::netlist::Netlist;
 use crate::language::kernel::{self, Probes};
 use crate::pipeline::{self, Loaded};
-use crate::sim::{Cases, Dice, Engine, Frame, Interp, Layout, Run, Scenario, Straight};
+use crate::sim::{Cases, Dice, Engine, Frame, Interp, Run, Scenario, Straight};
 use crate::{Compiler, Format, Optimization};
 
 const INSTANTS: usize = 12;
@@ -37,16 +36,14 @@ fn through_every_format(bytes: &[u8], level: Optimization) -> Option<Netlist> {
     }
 }
 
-fn random_frame(layout: Arc<Layout>, strings: Strings) -> Frame {
-    let mut frame = Frame::new(layout.clone(), strings);
-    Run::new(&Dice::new(layout, 1, &[]), 0).draw(&mut frame);
+fn with_random_inputs(mut frame: Frame) -> Frame {
+    Run::new(&Dice::new(frame.layout.clone(), 1, &[]), 0).draw(&mut frame);
     frame.length = INSTANTS;
     frame
 }
 
 fn simulate(netlist: Netlist) -> Frame {
-    let layout = Layout::new(&netlist.interface, &netlist.origins, &Default::default());
-    let mut frame = random_frame(layout, Strings::default());
+    let mut frame = with_random_inputs(Frame::of_netlist(&netlist, &Probes::default()));
     assert!(Straight::new(netlist, &frame.layout).run_block(&mut frame).is_ok(), "a finished netlist cannot stop");
     frame
 }
@@ -60,8 +57,7 @@ pub fn program(bytes: &[u8]) {
     assert!(kernel::print(&program).contains("module"));
     for level in [Optimization::None, Optimization::Full] {
         let Some(got) = through_every_format(bytes, level).map(simulate) else { return };
-        let layout = Layout::new(&program.interface, &program.origins, &Default::default());
-        let mut expected = random_frame(layout, program.symbols.strings.clone());
+        let mut expected = with_random_inputs(Frame::of_program(&program, &Probes::default()));
         let stop = Interp::new(program.clone(), Arc::new(Probes::default())).run_block(&mut expected).err();
         assert!(stop.as_ref().is_none_or(|stop| stop.problem.code != Code::NotConstructive), "a wrong proof");
         for instant in 0..expected.length - usize::from(stop.is_some()) {
@@ -84,8 +80,7 @@ pub fn scenario(bytes: &[u8]) {
         relation B # Rx, R => A; every A do emit O; emit V(?N) end end module";
     static LOADED: LazyLock<Option<Loaded>> = LazyLock::new(|| load(PROGRAM.as_bytes()));
     let Some(Loaded::Program(program)) = &*LOADED else { panic!("the program does not compile") };
-    let layout = Layout::new(&program.interface, &program.origins, &Default::default());
-    let mut frame = Frame::new(layout, program.symbols.strings.clone());
+    let mut frame = Frame::of_program(program, &Probes::default());
     let mut cases = Cases::new(Scenario::new("fuzz", bytes, frame.layout.interface.clone(), true));
     let mut engine = Interp::new(program.clone(), Arc::new(Probes::default()));
     while let Ok(Some(case)) = cases.next(&mut frame.strings, &mut drop) {

@@ -10,7 +10,7 @@ use crate::hardware::optimize::Optimization;
 use crate::language::kernel::Probes;
 use crate::lower::Options;
 use crate::pipeline::Loaded;
-use crate::sim::{self, Engine, Frame, Interp, Layout, Straight, Ternary};
+use crate::sim::{self, Engine, Frame, Interp, Straight, Ternary};
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 pub enum EngineName {
@@ -58,7 +58,7 @@ impl<Wanted: Fn(ProbeKind) -> bool> Setup<Wanted> {
         }
         let program = project.program()?;
         let probes = Probes::of(program, &self.probes);
-        let frame = Frame::new(Layout::new(&program.interface, &program.origins, &probes.list), project.strings());
+        let frame = Frame::of_program(program, &probes);
         if name == EngineName::Interp {
             return Ok((Box::new(Interp::new(program.clone(), Arc::new(probes))), frame));
         }
@@ -86,7 +86,7 @@ impl<Wanted: Fn(ProbeKind) -> bool> Setup<Wanted> {
         if matches!(project.loaded, Loaded::Netlist(_)) && (self.probes)(ProbeKind::Signal) {
             probes.list = netlist.probe_itself();
         }
-        let layout = Layout::new(&netlist.interface, &netlist.origins, &probes.list);
-        Ok((netlist, Frame::new(layout, project.strings())))
+        let frame = Frame::of_netlist(&netlist, &probes);
+        Ok((netlist, frame))
     }
 }

@@ -3,12 +3,17 @@
 use crate::base::support::{HashMap, deep, limits};
 use crate::language::kernel::{PauseId, Stmt, StmtId, Tree};
 
+/// Whether `stmt` is a loop that restarts, and whose body can be written twice: a label can stand only once.
+pub fn is_doubled(tree: &Tree, stmt: &Stmt) -> bool {
+    matches!(*stmt, Stmt::Loop(body) if tree[body].later_codes.terminates() && !tree[body].has_label)
+}
+
 /// How many statements duplication makes of a live statement, at the least. Counting them is much quicker.
 pub fn least_size(tree: &Tree, id: StmtId) -> usize {
     let sizes = tree[id].stmt.children().into_iter().map(|child| deep(|| least_size(tree, child)));
     let inner = sizes.fold(0, usize::saturating_add);
     match tree[id].stmt {
-        Stmt::Loop(body) if tree[body].later_codes.terminates() && !tree[body].has_label => inner.saturating_mul(2),
+        _ if is_doubled(tree, &tree[id].stmt) => inner.saturating_mul(2),
         Stmt::Pause(_) | Stmt::Abort(..) | Stmt::Signal(..) | Stmt::Emit(..) => inner.saturating_add(1),
         _ => inner,
     }

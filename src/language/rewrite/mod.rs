@@ -218,7 +218,7 @@ impl Rewriter<'_> {
         let inner = risk.inside_loop(node.origin);
         let copy = match self.strategy {
             _ if !restarts && (is_loop || !startable) => return self.copy(body, startable, risk),
-            Some(Strategy::Duplicate) if is_loop && !self.source[body].has_label => {
+            Some(Strategy::Duplicate) if duplicate::is_doubled(self.source, &node.stmt) => {
                 let once = self.copy(body, true, &inner);
                 let again = duplicate::with_fresh_pauses(&mut self.tree, once);
                 self.tree.sequence([once, again], node.origin)

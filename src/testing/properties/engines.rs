@@ -3,7 +3,7 @@
 use proptest::{prop_assert, prop_assert_eq};
 
 use super::{Checked, Flavor, Sample, all_probes, close, for_programs, lower, random_frame, reference, run};
-use crate::base::model::{ProbeKind, Strings};
+use crate::base::model::ProbeKind;
 use crate::base::source::{Code, Sources};
 use crate::hardware::logic::{Blast, Precision};
 use crate::hardware::netlist::{Netlist, text};
@@ -11,7 +11,7 @@ use crate::hardware::optimize::Optimization;
 use crate::hardware::prove::Stimulus;
 use crate::language::kernel::Probes;
 use crate::pipeline::finish;
-use crate::sim::{self, BLOCK, Batch, Dice, Engine, Frame, Interp, Layout, Run, Straight, Ternary, Vectors};
+use crate::sim::{self, BLOCK, Batch, Dice, Engine, Frame, Interp, Run, Straight, Ternary, Vectors};
 
 fn agree(Sample { program, .. }: &Sample) -> Checked {
     let probes = Probes::default();
@@ -104,8 +104,9 @@ fn on_what_waveforms_and_coverage_show() {
 fn a_batch_counts_what_its_runs_do_alone_at_every_vector_width() {
     const SIZE: (u64, u64) = (70, 70);
     for_netlists(Flavor::DATA, 40, Optimization::Full, |netlist| {
-        let layout = Layout::new(&netlist.interface, &netlist.origins, &Default::default());
-        let (dice, new_frame) = (Dice::new(layout.clone(), 9, &[]), || Frame::new(layout.clone(), Strings::default()));
+        let new_frame = || Frame::of_netlist(&netlist, &Probes::default());
+        let layout = new_frame().layout;
+        let dice = Dice::new(layout.clone(), 9, &[]);
         let (mut alone, mut engine) = (new_frame(), Straight::new(netlist.clone(), &layout));
         for number in 0..SIZE.0 {
             let mut inputs = Run::new(&dice, number);

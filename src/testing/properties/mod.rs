@@ -18,14 +18,14 @@ use proptest::test_runner::{Config, RngSeed, TestCaseError, TestRunner};
 
 use self::printer::Sample;
 use self::shapes::Flavor;
-use crate::base::model::{PortId, Strings, Word};
+use crate::base::model::{PortId, Word};
 use crate::hardware::netlist::Netlist;
 use crate::hardware::prove::Budget;
 use crate::language::kernel::{Probes, Program};
 use crate::language::semantics::{Interpreter, Reaction};
 use crate::lower::Options;
 use crate::pipeline::{self, Lowered, Refutation};
-use crate::sim::{BLOCK, Dice, Engine, Frame, Layout, Rate, Run};
+use crate::sim::{BLOCK, Dice, Engine, Frame, Rate, Run};
 
 type Checked = Result<(), TestCaseError>;
 /// The outputs that are present in an instant, with their values.
@@ -67,9 +67,9 @@ fn close(program: &Program, circuit: Netlist) -> Result<Netlist, Box<Refutation>
 
 /// A block of random inputs. Some come rarely, so that aborts leave their bodies time to get somewhere.
 fn random_frame(program: &Program, probes: &Probes, seed: u64) -> Frame {
-    let layout = Layout::new(&program.interface, &program.origins, &probes.list);
+    let mut frame = Frame::of_program(program, probes);
     let rare = Rate::new(0.2).map(|rate| (PortId(seed as u32 % 3), rate));
-    let (dice, mut frame) = (Dice::new(layout.clone(), seed, rare.as_slice()), Frame::new(layout, Strings::default()));
+    let dice = Dice::new(frame.layout.clone(), seed, rare.as_slice());
     Run::new(&dice, 0).draw(&mut frame);
     frame.length = INSTANTS.min(BLOCK);
     frame
