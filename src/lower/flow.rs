@@ -45,11 +45,20 @@ impl FromIterator<(VariableId, Net)> for Values {
     }
 }
 
-#[derive(Clone, Default)]
+#[derive(Clone)]
 pub struct Flow {
     pub active: Net,
     /// They mean something only while the flow is active.
     pub values: Values,
+}
+
+impl Flow {
+    pub const NEVER: Self = Self::from_registers(Net::FALSE);
+
+    /// A flow in which each variable has the value that its register holds.
+    pub const fn from_registers(active: Net) -> Self {
+        Self { active, values: Values(None) }
+    }
 }
 
 /// The flows that leave a statement. Once merged there is one for each completion code, in order.
@@ -70,7 +79,7 @@ impl Exits {
     /// Takes out the flow that terminates; an inactive one if there is none.
     pub fn take_termination(&mut self) -> Flow {
         let at = self.0.iter().position(|exit| exit.0 == Completion::TERMINATE);
-        at.map_or_else(Flow::default, |at| self.0.remove(at).1)
+        at.map_or(Flow::NEVER, |at| self.0.remove(at).1)
     }
 }
 
@@ -115,7 +124,7 @@ impl Circuit<'_> {
     pub(super) fn merge<'f>(&mut self, flows: impl IntoIterator<Item = &'f Flow>) -> Flow {
         let flows: SmallVec<[&Flow; 4]> = flows.into_iter().filter(|flow| flow.active != Net::FALSE).collect();
         match flows[..] {
-            [] => return Flow::default(),
+            [] => return Flow::NEVER,
             [only] => return only.clone(),
             _ => {}
         }

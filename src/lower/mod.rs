@@ -53,6 +53,7 @@ pub fn translate(program: &Program, options: Options) -> Result<Netlist, Problem
         pauses: SecondaryMap::new(),
         signals: SecondaryMap::new(),
         was_present: SecondaryMap::new(),
+        emission_ranks: signals::emission_ranks(program),
         counts: SecondaryMap::new(),
         constants: HashMap::default(),
         hosts: HashMap::default(),
@@ -119,8 +120,10 @@ struct Circuit<'a> {
     selected: SecondaryMap<StmtId, [Option<Net>; 2]>,
     pauses: SecondaryMap<PauseId, Option<Latch>>,
     /// The incarnation of each signal that is in scope.
-    signals: SecondaryMap<SignalId, signals::Wires>,
+    signals: SecondaryMap<SignalId, Option<signals::Wires>>,
     was_present: SecondaryMap<SignalId, Option<Latch>>,
+    /// The place in the text of each emission of a value.
+    emission_ranks: HashMap<StmtId, usize>,
     variables: variables::Variables,
     counts: SecondaryMap<CountId, Option<counts::Counter>>,
     constants: HashMap<ConstantId, Net>,

@@ -2,22 +2,30 @@
 
 use super::flow::Values;
 use super::{Circuit, Context, Latch, Moment};
-use crate::base::model::Direction;
-use crate::base::support::deep;
+use crate::base::model::{Direction, PortId};
+use crate::base::support::{HashMap, deep};
 use crate::hardware::netlist::{Cell, Meaning, Net, Pin, Role};
-use crate::language::kernel::{ExprId, ProbeKey, SignalId, SignalRole, Stmt, StmtId, Test, TestId};
+use crate::language::kernel::{ExprId, ProbeKey, Program, SignalId, SignalRole, Stmt, StmtId, Test, TestId};
 
 /// One incarnation of a signal.
-#[derive(Clone, Default)]
+#[derive(Clone)]
 pub struct Wires {
     status: Net,
+    was_present: Net,
+    /// When each emitter is reached.
+    causes: Vec<Net>,
+    /// `None` for a pure signal.
+    value: Option<ValueWires>,
+}
+
+#[derive(Clone)]
+struct ValueWires {
     /// Every emitter has run or been ruled out: 1 or ⊥.
     settled: Net,
     /// The value given in this instant, while the signal is present.
     given: Net,
     /// For a port with no constant initial value, what stands for its register in the first instant.
     held: Option<Net>,
-    was_present: Net,
     emitters: Vec<Emitter>,
 }
 
@@ -27,17 +35,39 @@ struct Emitter {
     /// It has run, the values that it reads being settled.
     done: Net,
     value: Net,
+    /// Its place in the text; `None`, which comes first, for the environment.
+    rank: Option<usize>,
+}
+
+/// Numbers the emissions of values as they stand in the text. They are built in another order: the handlers of an
+/// abort come before its body.
+pub fn emission_ranks(program: &Program) -> HashMap<StmtId, usize> {
+    if program.symbols.variables.is_empty() {
+        return HashMap::default();
+    }
+    let emissions = program.tree.preorder(program.root).filter(|(_, node)| matches!(node.stmt, Stmt::Emit(_, Some(_))));
+    emissions.map(|(id, _)| id).zip(0..).collect()
 }
 
 impl Circuit<'_> {
-    fn new_wires(&mut self, signal: SignalId) -> Wires {
+    fn wires(&mut self, signal: SignalId) -> &mut Wires {
+        self.signals[signal].as_mut().expect("a signal is used only in its scope")
+    }
+
+    fn value_wires(&mut self, signal: SignalId) -> &mut ValueWires {
+        self.wires(signal).value.as_mut().expect("only a valued signal has its value used")
+    }
+
+    /// Starts an incarnation that was absent in the last instant, and has no emitter yet.
+    fn new_incarnation(&mut self, signal: SignalId) {
         let status = self.net.wire(1);
-        match self.symbols.signal_type(signal) {
-            Some(ty) => {
-                Wires { status, settled: self.net.wire(1), given: self.net.wire(ty.width()), ..Wires::default() }
-            }
-            None => Wires { status, ..Wires::default() },
-        }
+        let value = self.symbols.signal_type(signal).map(|ty| ValueWires {
+            settled: self.net.wire(1),
+            given: self.net.wire(ty.width()),
+            held: None,
+            emitters: Vec::new(),
+        });
+        self.signals[signal] = Some(Wires { status, was_present: Net::FALSE, causes: Vec::new(), value });
     }
 
     fn pre_latch(&mut self, signal: SignalId) -> &mut Latch {
@@ -52,32 +82,34 @@ impl Circuit<'_> {
             self.net.origin = signal.origin;
             let SignalRole::Port(port) = signal.role else {
                 let was_present = self.net.not(self.first_instant);
-                self.signals[id] = Wires { status: Net::TRUE, was_present, ..Wires::default() };
+                self.signals[id] = Some(Wires { status: Net::TRUE, was_present, causes: Vec::new(), value: None });
                 continue;
             };
-            let mut wires = self.new_wires(id);
+            self.new_incarnation(id);
             if signal.has_pre {
-                wires.was_present = self.pre_latch(id).output;
+                self.wires(id).was_present = self.pre_latch(id).output;
             }
-            let direction = self.net.interface.ports[port].direction;
-            if direction.is_input() {
-                let go = if direction == Direction::Sensor {
-                    Net::TRUE
-                } else {
-                    self.net.add(Cell::Input(Pin::Status(port)), 1)
-                };
-                let value =
-                    signal.memory.map(|memory| self.net.add(Cell::Input(Pin::Value(port)), self.width_of(memory)));
-                wires.emitters.push(Emitter { go, done: go, value: value.unwrap_or_default() });
+            if self.net.interface.ports[port].direction.is_input() {
+                self.connect_input(id, port);
             }
             if let Some(memory) = signal.memory {
                 let initial = self.initial_value(memory, self.first_instant, &Values::default());
                 if !self.preset(memory, initial) {
                     let stored = self.stored(memory);
-                    wires.held = Some(self.net.mux(self.first_instant, initial, stored));
+                    self.value_wires(id).held = Some(self.net.mux(self.first_instant, initial, stored));
                 }
             }
-            self.signals[id] = wires;
+        }
+    }
+
+    /// The environment is one more emitter.
+    fn connect_input(&mut self, signal: SignalId, port: PortId) {
+        let is_sensor = self.net.interface.ports[port].direction == Direction::Sensor;
+        let go = if is_sensor { Net::TRUE } else { self.net.add(Cell::Input(Pin::Status(port)), 1) };
+        self.wires(signal).causes.push(go);
+        if let Some(ty) = self.symbols.signal_type(signal) {
+            let value = self.net.add(Cell::Input(Pin::Value(port)), ty.width());
+            self.value_wires(signal).emitters.push(Emitter { go, done: go, value, rank: None });
         }
     }
 
@@ -87,34 +119,33 @@ impl Circuit<'_> {
             self.store_value(id, Net::TRUE, &Values::default());
             self.close_signal(id, Net::TRUE, Context { resume: Net::TRUE, hold: Net::FALSE, kill: Net::FALSE });
             if self.net.interface.ports[port].direction.is_output() {
-                let Wires { status, given, .. } = self.signals[id];
+                let wires = self.wires(id);
+                let (status, given) = (wires.status, wires.value.as_ref().map(|value| value.given));
                 self.net.netlist.outputs.push((Pin::Status(port), status));
-                self.net.netlist.outputs.extend(signal.memory.map(|_| (Pin::Value(port), given)));
+                self.net.netlist.outputs.extend(given.map(|given| (Pin::Value(port), given)));
             }
         }
     }
 
     /// Starts an incarnation whose scope is `body`.
     pub(super) fn open_signal(&mut self, signal: SignalId, body: StmtId) {
-        let mut wires = self.at(self.symbols.signals[signal].origin, |circuit| circuit.new_wires(signal));
+        self.at(self.symbols.signals[signal].origin, |circuit| circuit.new_incarnation(signal));
         // A scope with `pre` is never restarted in place, so its register is 0 whenever it is entered, unless a jump
         // left it in the instant before.
         if self.symbols.signals[signal].has_pre && self.tree[body].has_pause {
             let is_inside =
                 if self.has_labels && self.tree[body].has_goto { self.selected(body, Moment::Now) } else { Net::TRUE };
             let was_present = self.pre_latch(signal).output;
-            wires.was_present = self.net.and(was_present, is_inside);
+            self.wires(signal).was_present = self.net.and(was_present, is_inside);
         }
-        self.signals[signal] = wires;
     }
 
     /// Connects the emitters. `lives_on` says that the scope pauses, given that it runs at all.
     pub(super) fn close_signal(&mut self, id: SignalId, lives_on: Net, context: Context) {
         let signal = &self.symbols.signals[id];
-        let emitters = std::mem::take(&mut self.signals[id].emitters);
-        let Wires { status, settled, given, was_present, .. } = self.signals[id];
+        let Wires { status, was_present, causes, value } = self.wires(id).clone();
         self.at(signal.origin, |circuit| {
-            let emitted = circuit.net.any(emitters.iter().map(|emitter| emitter.go));
+            let emitted = circuit.net.any(causes);
             circuit.net.redirect(status, emitted);
             circuit.net.tap(Meaning::Signal, signal.origin, status, true);
             circuit.probe(ProbeKey::Signal(id), status, Net::TRUE);
@@ -124,64 +155,92 @@ impl Circuit<'_> {
                 let cause = circuit.net.and_not(either, context.kill);
                 circuit.pre_latch(id).causes.push(cause);
             }
-            if signal.memory.is_some() {
-                let unfinished: Vec<Net> = emitters.iter().map(|it| circuit.net.and_not(it.go, it.done)).collect();
-                let any_unfinished = circuit.net.any(unfinished);
-                let all_finished = circuit.net.not(any_unfinished);
-                let (proven, value) = (circuit.net.proven(all_finished, Net::TRUE), circuit.combine(id, &emitters));
-                circuit.net.redirect(settled, proven);
-                circuit.net.redirect(given, value);
-                circuit.net.tap(Meaning::Settled, signal.origin, settled, true);
-                circuit.net.tap(Meaning::Value, signal.origin, given, false);
-                circuit.probe(ProbeKey::Value(id), status, given);
+            if let Some(value) = value {
+                circuit.probe(ProbeKey::Value(id), status, value.given);
+                circuit.close_value(id, value);
             }
         });
     }
 
-    /// Without `combine`, the emission that comes last in the text wins.
+    fn close_value(&mut self, id: SignalId, ValueWires { settled, given, emitters, .. }: ValueWires) {
+        let unfinished: Vec<Net> = emitters.iter().map(|it| self.net.and_not(it.go, it.done)).collect();
+        let any_unfinished = self.net.any(unfinished);
+        let all_finished = self.net.not(any_unfinished);
+        let proven = self.net.proven(all_finished, Net::TRUE);
+        let value = match self.symbols.signals[id].combine {
+            _ if emitters.is_empty() => self.net.word(0, self.net.width(given)),
+            Some(_) => self.combine(id, &emitters),
+            None => self.last_emission(emitters),
+        };
+        self.net.redirect(settled, proven);
+        self.net.redirect(given, value);
+        self.net.tap(Meaning::Settled, self.net.origin, settled, true);
+        self.net.tap(Meaning::Value, self.net.origin, given, false);
+    }
+
     fn combine(&mut self, id: SignalId, emitters: &[Emitter]) -> Net {
-        let (signal, width) = (&self.symbols.signals[id], self.net.width(self.signals[id].given));
-        let Some((first, others)) = emitters.split_first() else { return self.net.word(0, width) };
-        let (mut sum, mut any) = (first.value, first.go);
-        if signal.combine.is_some() || self.options.faults {
+        let function = self.symbols.signals[id].combine.expect("the signal is combined");
+        let (mut sum, mut any) = (emitters[0].value, emitters[0].go);
+        for next in &emitters[1..] {
+            let both = self.net.and(any, next.go);
+            let combined = self.combined(function, id, [sum, next.value], both);
+            let with_next = self.net.mux(any, combined, next.value);
+            sum = self.net.mux(next.go, with_next, sum);
+            any = self.net.or(any, next.go);
+        }
+        sum
+    }
+
+    /// Without `combine` two emissions are a fault, and the one that comes last in the text wins.
+    fn last_emission(&mut self, mut emitters: Vec<Emitter>) -> Net {
+        emitters.sort_by_key(|emitter| emitter.rank);
+        let (first, others) = (emitters[0], &emitters[1..]);
+        if self.options.faults {
+            let mut any = first.go;
             for next in others {
                 let both = self.net.and(any, next.go);
-                match signal.combine {
-                    Some(function) => {
-                        let combined = self.combined(function, id, [sum, next.value], both);
-                        let with_next = self.net.mux(any, combined, next.value);
-                        sum = self.net.mux(next.go, with_next, sum);
-                    }
-                    None => self.net.tap(Meaning::Fault, signal.origin, both, true),
-                }
+                self.net.tap(Meaning::Fault, self.net.origin, both, true);
                 any = self.net.or(any, next.go);
             }
         }
         let latest_first: Vec<(Net, Net)> = others.iter().rev().map(|emitter| (emitter.go, emitter.value)).collect();
-        if signal.combine.is_some() { sum } else { self.net.first_of(&latest_first, first.value) }
+        self.net.first_of(&latest_first, first.value)
     }
 
-    pub(super) fn emit(&mut self, signal: SignalId, value: Option<ExprId>, go: Net, done: Net, values: &Values) {
-        let value = value.map_or(Net::FALSE, |expr| self.expression(expr, go, values));
+    /// The emission `id`, which is reached when `go` is 1, and has what it reads when `done` is.
+    pub(super) fn emit(
+        &mut self,
+        id: StmtId,
+        signal: SignalId,
+        value: Option<ExprId>,
+        [go, done]: [Net; 2],
+        values: &Values,
+    ) {
+        if let Some(expr) = value {
+            let (value, rank) = (self.expression(expr, go, values), Some(self.emission_ranks[&id]));
+            self.value_wires(signal).emitters.push(Emitter { go, done, value, rank });
+        }
         self.probe(ProbeKey::Emission(self.net.origin), go, Net::TRUE);
-        self.signals[signal].emitters.push(Emitter { go, done, value });
+        self.wires(signal).causes.push(go);
     }
 
     /// Whether the signal values that a statement reads are settled.
     pub(super) fn awaited(&mut self, stmt: &Stmt) -> Net {
-        let read = stmt.expressions(self.symbols).into_iter().flat_map(|expr| self.symbols.awaited_signals(expr));
-        self.net.all(read.map(|signal| self.signals[signal].settled))
+        let symbols = self.symbols;
+        let read = stmt.expressions(symbols).into_iter().flat_map(|expr| symbols.awaited_signals(expr));
+        let settled: Vec<Net> = read.map(|signal| self.value_wires(signal).settled).collect();
+        self.net.all(settled)
     }
 
     /// `pre(?S)`.
     pub(super) fn previous_value(&mut self, signal: SignalId, values: &Values) -> Net {
-        let memory = self.symbols.signals[signal].memory;
-        self.signals[signal].held.or_else(|| memory.map(|memory| self.read(memory, values))).unwrap_or_default()
+        let memory = self.symbols.signals[signal].memory.expect("only a valued signal has its value used");
+        self.value_wires(signal).held.unwrap_or_else(|| self.read(memory, values))
     }
 
     /// `?S`, for a statement that runs when `go` is 1.
     pub(super) fn current_value(&mut self, signal: SignalId, go: Net, values: &Values) -> Net {
-        let Wires { status, given, .. } = self.signals[signal];
+        let (status, given) = (self.wires(signal).status, self.value_wires(signal).given);
         let previous = self.previous_value(signal, values);
         self.at(self.symbols.signals[signal].origin, |circuit| {
             let while_read = if go == Net::TRUE { status } else { circuit.net.loose(status, go) };
@@ -201,8 +260,8 @@ impl Circuit<'_> {
         let symbols = self.symbols;
         let mut all = |parts: &[TestId]| parts.iter().map(|&part| deep(|| self.test(part))).collect::<Vec<Net>>();
         match &symbols.tests[test] {
-            Test::Present(signal) => self.signals[*signal].status,
-            Test::Pre(signal) => self.signals[*signal].was_present,
+            Test::Present(signal) => self.wires(*signal).status,
+            Test::Pre(signal) => self.wires(*signal).was_present,
             Test::Not(inner) => {
                 let inner = all(&[*inner])[0];
                 self.net.not(inner)

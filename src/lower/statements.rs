@@ -20,7 +20,7 @@ impl Circuit<'_> {
             circuit.running = go;
             node.stmt.counts().into_iter().for_each(|count| circuit.load_count(count, proceeds, &values));
             if let Stmt::Emit(signal, value) = node.stmt {
-                circuit.emit(signal, value, go, proceeds, &values);
+                circuit.emit(id, signal, value, [go, proceeds], &values);
             }
             let Outcome { started, resumed } = deep(|| circuit.proceed(id, proceeds, values, context));
             let mut outcome = Outcome { resumed, ..Outcome::default() };
@@ -129,7 +129,7 @@ impl Circuit<'_> {
     fn sequence(&mut self, steps: &[StmtId], mut entry: Flow, context: Context) -> Outcome {
         let mut outcome = Outcome::default();
         // Control gets past the steps so far if the sequence is started, and by a resumption among them.
-        let (mut if_started, mut by_resuming) = (Flow { active: Net::TRUE, ..Flow::default() }, Flow::default());
+        let (mut if_started, mut by_resuming) = (Flow::from_registers(Net::TRUE), Flow::NEVER);
         for &step in steps {
             let Outcome { mut started, mut resumed } = self.statement(step, entry.active, entry.values, context);
             self.net.origin = self.tree[step].origin;
@@ -197,10 +197,8 @@ impl Circuit<'_> {
             self.net.tap(Meaning::AbortTest, abort, elapses, false);
             let ([on_start, later], [on_resuming, _]) =
                 (self.split(go, at_start, case.origin), self.split(watching, elapses, case.origin));
-            let entry = self.merge([
-                &Flow { active: on_start, values: values.clone() },
-                &Flow { active: on_resuming, ..Flow::default() },
-            ]);
+            let entry =
+                self.merge([&Flow { active: on_start, values: values.clone() }, &Flow::from_registers(on_resuming)]);
             let handler = self.statement(case.handler, entry.active, entry.values, context);
             let wins_at_start = self.net.and(if_started, at_start);
             self.add_exits(&mut outcome.started, wins_at_start, &handler.started);

@@ -17,3 +17,4 @@ mod reserved_words;
 mod rust_hdl_module;
 mod simulation;
 mod waveforms;
+mod wrong_circuits;
