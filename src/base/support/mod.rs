@@ -10,11 +10,14 @@ pub use rustc_hash::{FxHashMap as HashMap, FxHashSet as HashSet};
 /// An identifier; short ones are stored inline, and all are cheap to clone.
 pub type Name = smol_str::SmolStr;
 
-/// Declares typed `u32` indices for use with [`PrimaryMap`].
+/// Declares typed `u32` indices for use with [`PrimaryMap`]. The default is the first, unless they are `strict`.
 macro_rules! ids {
-    ($($(#[$doc:meta])* $name:ident),* $(,)?) => {$(
+    ($($(#[$doc:meta])* $name:ident),* $(,)?) => {
+        $crate::base::support::ids!(strict: $($(#[$doc])* #[derive(Default)] $name),*);
+    };
+    (strict: $($(#[$doc:meta])* $name:ident),* $(,)?) => {$(
         $(#[$doc])*
-        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
         pub struct $name(pub u32);
 
         impl $crate::base::support::EntityRef for $name {

@@ -23,17 +23,18 @@ use crate::base::source::{Code, Problem};
 use crate::base::support::{Name, PrimaryMap, SecondaryMap, ids, mask, sign_extend};
 
 ids!(
-    /// The output of one cell.
-    Net,
-    RegisterId,
-    ParameterId,
-    HostId,
+    strict:
+    /// The output of one cell. It has no default: a missing net taken as constant 0 would be a wrong circuit.
+    Net
 );
+ids!(RegisterId, ParameterId, HostId);
 
 impl Net {
     /// Every netlist starts with these two one-bit constants.
     pub const FALSE: Self = Self(0);
     pub const TRUE: Self = Self(1);
+    /// Stands in no netlist, so that whatever reads it panics.
+    const DROPPED: Self = Self(u32::MAX);
 }
 
 /// A cell's operands come before it, but for [`Cell::Wire`]. Once swept, a netlist has wires only to close cycles.
@@ -98,7 +99,7 @@ pub struct Tap {
     pub is_kept: bool,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Meaning {
     /// The status of one incarnation of a signal.
     Signal,

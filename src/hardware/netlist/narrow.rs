@@ -99,7 +99,7 @@ impl Plan<'_> {
 
     /// The low `width` bits of an old net.
     fn fit(&self, net: Net, width: u32, builder: &mut Builder, new: &SecondaryMap<Net, Option<Net>>) -> Net {
-        builder.resize(new[net].unwrap_or_default(), width, self.ranges[net].is_signed())
+        builder.resize(new[net].expect("a net that is read was given a width"), width, self.ranges[net].is_signed())
     }
 
     fn build(&self, net: Net, builder: &mut Builder, new: &SecondaryMap<Net, Option<Net>>) -> Net {

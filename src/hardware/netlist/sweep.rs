@@ -38,7 +38,9 @@ impl Netlist {
                 let Node { cell, width, origin } = self[net];
                 builder.origin = origin;
                 if has_operands {
-                    let built = builder.add(cell.map(|operand| new[operand.index()].unwrap_or_default()), width);
+                    let rebuilt =
+                        |operand: Net| new[operand.index()].expect("an operand is built first, or has a wire");
+                    let built = builder.add(cell.map(rebuilt), width);
                     if let Some(wire) = new[net.index()].replace(built) {
                         builder.redirect(wire, built);
                     }
@@ -60,10 +62,15 @@ impl Netlist {
     }
 
     /// Takes over the outputs and taps of `old`, and translates the `next` of the registers already in place.
+    /// A register whose `next` has no translation must have no reader, and is left for the next sweep to drop.
     pub fn take_roots(&mut self, old: &Netlist, new: impl Fn(Net) -> Option<Net>) {
-        self.outputs = old.outputs.iter().map(|&(pin, net)| (pin, new(net).unwrap_or_default())).collect();
-        self.taps = old.taps.iter().filter_map(|tap| Some(Tap { net: new(tap.net)?, ..*tap })).collect();
-        self.registers.values_mut().for_each(|register| register.next = new(register.next).unwrap_or_default());
+        let kept = |net: Net| new(net).expect("what is observed survives every pass");
+        self.outputs = old.outputs.iter().map(|&(pin, net)| (pin, kept(net))).collect();
+        let tap = |tap: &Tap| Some(Tap { net: if tap.is_kept { kept(tap.net) } else { new(tap.net)? }, ..*tap });
+        self.taps = old.taps.iter().filter_map(tap).collect();
+        for register in self.registers.values_mut() {
+            register.next = new(register.next).unwrap_or(Net::DROPPED);
+        }
     }
 
     /// Marks the nets that `roots` depend on, in this instant or, through registers, in an earlier one.
@@ -103,7 +110,7 @@ impl Netlist {
         for node in live.iter_ones().skip(2).map(|old| self[Net::new(old)]) {
             let cell = match node.cell {
                 Cell::Register(register) => Cell::Register(new_register[register]),
-                cell => cell.map(|operand| new[operand.index()].unwrap_or_default()),
+                cell => cell.map(|operand| new[operand.index()].expect("the operands of a live cell are live")),
             };
             kept.nodes.push(Node { cell, ..node });
         }

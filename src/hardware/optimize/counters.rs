@@ -7,7 +7,7 @@ use crate::base::model::OriginId;
 use crate::base::support::{EntityRef, HashMap, SecondaryMap};
 use crate::hardware::netlist::{Builder, Cell, Meaning, Net, Netlist, Operator, PartKind, Position};
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 struct Count {
     origin: OriginId,
     restart: Net,
@@ -45,18 +45,14 @@ pub fn share_and_encode(mut netlist: Netlist, widest_split: u32) -> Netlist {
 
 /// The counts whose last step something still observes.
 fn collect(netlist: &Netlist) -> BTreeMap<Position, Count> {
-    let mut counts = BTreeMap::<Position, Count>::new();
-    for tap in &netlist.taps {
-        match tap.meaning {
-            Meaning::CountRestart(position) => counts.entry(position).or_default().restart = tap.net,
-            Meaning::CountStep(position) => counts.entry(position).or_default().step = tap.net,
-            Meaning::CountLive(position) => counts.entry(position).or_default().live = tap.net,
-            Meaning::CountLast(position, last) => {
-                let count = counts.entry(position).or_default();
-                (count.origin, count.is_last, count.last) = (tap.origin, tap.net, last);
-            }
-            _ => {}
-        }
+    let about_counts = || netlist.taps.iter().filter(|tap| tap.meaning.is_about_a_count());
+    let nets: HashMap<Meaning, Net> = about_counts().map(|tap| (tap.meaning, tap.net)).collect();
+    let mut counts = BTreeMap::new();
+    for tap in about_counts() {
+        let Meaning::CountLast(position, last) = tap.meaning else { continue };
+        let [restart, step, live] =
+            [Meaning::CountRestart, Meaning::CountStep, Meaning::CountLive].map(|meaning| nets[&meaning(position)]);
+        counts.insert(position, Count { origin: tap.origin, restart, step, live, is_last: tap.net, last });
     }
     let kept = netlist.taps.iter().filter(|tap| tap.is_kept && !tap.meaning.is_about_a_count()).map(|tap| tap.net);
     let observed = netlist.cone(netlist.outputs.iter().map(|output| output.1).chain(kept));
@@ -87,14 +83,14 @@ fn groups(netlist: &Netlist, count_at: impl Fn(Position) -> Option<Count>) -> Ve
 }
 
 fn build(builder: &mut Builder, group: &[Count], encoding: &Encoding, widest_split: u32) {
-    builder.origin = group.iter().map(|count| count.origin).min().unwrap_or_default();
+    builder.origin = group.iter().map(|count| count.origin).min().expect("a group has a count");
     let width = if encoding.width <= widest_split { 1 } else { encoding.width };
     let parts: Vec<_> = (0..encoding.width / width).map(|_| builder.register(width, 0, encoding.role())).collect();
     let value = parts
         .iter()
         .map(|part| part.1)
         .reduce(|low, high| builder.binary(Operator::Concat, high, low))
-        .unwrap_or_default();
+        .expect("a counter has a bit");
     let [restart, step, live] = [|it: &Count| it.restart, |it: &Count| it.step, |it: &Count| it.live]
         .map(|net| builder.any(group.iter().map(net)));
     let runs_on = builder.and_not(live, restart);

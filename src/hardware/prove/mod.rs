@@ -124,7 +124,7 @@ pub fn refute(question: &Question, budget: &mut Budget) -> Result<Option<Counter
 fn present_inputs(netlist: &Netlist, blast: &Blast, mut bits: &[bool]) -> Vec<(PortId, Word)> {
     let (mut present, mut absent) = (Vec::new(), None);
     for (pin, lits) in &blast.pins {
-        let own = bits.split_off(..lits.len()).unwrap_or_default();
+        let own = bits.split_off(..lits.len()).expect("a witness gives every input");
         let word = own.iter().rev().fold(0, |word, &bit| word << 1 | u64::from(bit));
         match (*pin, netlist.interface.ports[pin.port()].ty) {
             (Pin::Status(port), _) if word == 0 => absent = Some(port),

@@ -113,7 +113,7 @@ impl<'a> Pdr<'a> {
     }
 
     fn latch(&self, lit: Lit) -> &Latch {
-        &self.aig.latches[self.aig.latch_index(lit).unwrap_or_default()]
+        &self.aig.latches[self.aig.latch_index(lit).expect("a cube is made of latches")]
     }
 
     fn next(&self, lit: Lit) -> Lit {

@@ -51,7 +51,7 @@ impl Engine for Straight {
                 values[net.index()] = match node.cell {
                     Cell::Binary(Operator::And, a, b) => value(a) & value(b),
                     Cell::Binary(Operator::Or, a, b) => value(a) | value(b),
-                    _ => self.netlist.evaluate(node, value).unwrap_or(0),
+                    _ => self.netlist.evaluate(node, value).expect("a netlist that runs has no host data"),
                 };
             }
             self.watched.iter().for_each(|&(net, channel)| frame.outputs.set(channel, instant, values[net.index()]));

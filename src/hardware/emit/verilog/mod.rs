@@ -208,7 +208,7 @@ impl Writer<'_> {
 
     fn wire(&mut self, net: Net, is_port: bool) {
         let node = self.netlist[net];
-        let name = self.expressions.names[net].clone().unwrap_or_default();
+        let name = self.expressions.names[net].clone().expect("every wire has been named");
         let head = if is_port { format!("assign {name}") } else { format!("wire {}{name}", dimension(node.width)) };
         let line = match node.cell {
             Cell::Host { .. } if is_port => return,

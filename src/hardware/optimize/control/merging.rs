@@ -34,7 +34,7 @@ pub fn merge_alike_states(region: &mut Region, patterns: &mut Patterns, budget: 
 /// Pairs of pauses that do the same in a few sampled surroundings.
 fn candidates(region: &Region, patterns: &Patterns, budget: &mut Budget) -> Result<Vec<[Lit; 2]>, Exhausted> {
     let aig = &region.aig;
-    let latch = |flop: &Flop| aig.latch_index(flop.output).unwrap_or_default();
+    let latch = |flop: &Flop| aig.latch_index(flop.output).expect("a flip-flop is a latch");
     let is_pause = |&index: &usize| region.flops[index].register.role == Role::Pause && region.flops[index].is_needed;
     let pauses: Vec<usize> = (0..region.flops.len()).filter(is_pause).collect();
     budget.spend((pauses.len() * aig.gates.len() / 64) as u64)?;
@@ -79,7 +79,8 @@ fn look_alike(
     budget: &mut Budget,
 ) -> Result<bool, Exhausted> {
     const TRIALS: usize = 6;
-    let [a, b] = [kept, absorbed].map(|flop| region.aig.latch_index(region.flops[flop].output).unwrap_or_default());
+    let [a, b] =
+        [kept, absorbed].map(|flop| region.aig.latch_index(region.flops[flop].output).expect("a flip-flop is a latch"));
     let mut words: Vec<usize> = (0..WORDS).filter(|&word| patterns.latches[b][word] != 0).collect();
     words.sort_by_key(|&word| patterns.latches[b][word].count_zeros());
     let (sinks, mut random, mut values) = (region.sinks.len(), Random::new(4), [Vec::new(), Vec::new()]);
@@ -134,7 +135,7 @@ fn are_alike(
 /// Gives the fact that ties the new latch to the old ones.
 fn merge(region: &mut Region, [kept, absorbed]: [usize; 2], patterns: &mut Patterns) -> Lit {
     let (a, b) = (region.flops[kept].output, region.flops[absorbed].output);
-    let [of_a, of_b] = [a, b].map(|lit| patterns.latches[region.aig.latch_index(lit).unwrap_or_default()]);
+    let [of_a, of_b] = [a, b].map(|lit| patterns.latches[region.aig.latch_index(lit).expect("a flip-flop is a latch")]);
     patterns.latches.push(std::array::from_fn(|word| of_a[word] | of_b[word]));
     let (merged, either) = (region.aig.latch(false), region.aig.or(a, b));
     let roots = region.substitute(&[(a, merged), (b, Lit::FALSE)]);

@@ -46,7 +46,7 @@ pub fn simplify(netlist: Netlist, percent: u64) -> (Netlist, usize) {
         let mut oracle = Oracle::new(&region, &network, patterns);
         Resubstitution::new(&mut network, &mut oracle, budget).run();
         let nets = writeback::write(&network, &region, &mut builder);
-        renamed.extend(oracle.surviving_signals(&network).into_iter().map(|(old, node)| (old, nets[node])));
+        renamed.extend(oracle.surviving_signals(&network).into_iter().map(|(old, node)| (old, nets[&node])));
         luts += network.area();
     }
     for tap in builder.netlist.taps.iter_mut().filter(|tap| !tap.is_kept) {

@@ -3,17 +3,17 @@
 use super::network::{CLEAR, DATA, ENABLE, HELD, Kind, Network, NodeId};
 use super::region::Region;
 use super::table::Formula;
-use crate::base::support::SecondaryMap;
+use crate::base::support::HashMap;
 use crate::hardware::netlist::{Builder, Net, Operator};
 
 /// Gives the net of each live node.
-pub fn write(network: &Network, region: &Region, builder: &mut Builder) -> SecondaryMap<NodeId, Net> {
-    let (mut nets, mut registers) = (SecondaryMap::<NodeId, Net>::new(), Vec::new());
+pub fn write(network: &Network, region: &Region, builder: &mut Builder) -> HashMap<NodeId, Net> {
+    let (mut nets, mut registers) = (HashMap::<NodeId, Net>::default(), Vec::new());
     for &id in &network.order {
         let node = &network[id];
-        let fanins: Vec<Net> = node.fanins.iter().map(|&fanin| nets[fanin]).collect();
+        let fanins: Vec<Net> = node.fanins.iter().map(|fanin| nets[fanin]).collect();
         builder.origin = node.origin;
-        nets[id] = match node.kind {
+        let net = match node.kind {
             Kind::Input(input) => region.inputs[input].0,
             // The registers are new ones, since the nets of the old may be redirected.
             Kind::Flop(flop) => {
@@ -29,9 +29,10 @@ pub fn write(network: &Network, region: &Region, builder: &mut Builder) -> Secon
             }
             Kind::Lut | Kind::Driver | Kind::Control => gates(&node.table.formula(), &fanins, builder),
         };
+        nets.insert(id, net);
     }
-    registers.into_iter().for_each(|(register, pins)| builder.netlist.registers[register].next = nets[pins]);
-    region.sinks.iter().zip(&network.sinks).for_each(|(sink, &driver)| builder.redirect(sink.net, nets[driver]));
+    registers.into_iter().for_each(|(register, pins)| builder.netlist.registers[register].next = nets[&pins]);
+    region.sinks.iter().zip(&network.sinks).for_each(|(sink, driver)| builder.redirect(sink.net, nets[driver]));
     nets
 }
 
