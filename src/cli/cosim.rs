@@ -140,7 +140,7 @@ impl Cosimulation<'_> {
         let [instant, name, "expected", expected, "got", got] = words[..] else { return None };
         let interface = &self.netlist.interface;
         let pin = Ports::new(interface, self.options).outputs.into_iter().find(|output| output.1 == name)?.0;
-        let ty = interface.ports[pin.port()].ty.filter(|_| matches!(pin, Pin::Value(_)));
+        let ty = pin.ty(interface);
         let show = |text: &str| {
             ty.zip(text.parse().ok()).map_or(text.to_owned(), |(ty, word)| ty.number(ty.wrap(word)).to_string())
         };

@@ -23,3 +23,19 @@ fn of_two_emissions_the_last_in_the_text_wins() {
     let scenario = "; % Output: S(2)\nA; % Output: S(1)\n";
     passes(&module("loop abort emit S(2); halt when A do emit S(1) end end"), scenario, &CIRCUITS);
 }
+
+const VERILOG: [&str; 2] = ["--with icarus -O0", "--with icarus"];
+
+#[test]
+#[ignore = "needs Icarus Verilog: run `make test`"]
+fn unsigned_operators_stay_unsigned_on_signed_ports() {
+    let program = "module M:
+        sensor A : signed<[8]>, B : signed<[8]>;
+        output Less, InverseLess, Rest : unsigned<[8]>, Ratio : unsigned<[8]>;
+        if (?A & 255) < (?B & 255) then emit Less end;
+        if (~?B & 255) < (~?A & 255) then emit InverseLess end;
+        emit Rest((?B & 255) mod (?A & 255));
+        emit Ratio((?B & 255) / (?A & 255))
+        end module";
+    passes(program, "A(7) B(-1); % Output: Less InverseLess Rest(3) Ratio(36)", &VERILOG);
+}

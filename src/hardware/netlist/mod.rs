@@ -167,8 +167,17 @@ impl Pin {
         port
     }
 
+    /// `None` for a status.
+    pub fn ty(self, interface: &Interface) -> Option<Type> {
+        if let Self::Value(port) = self { interface.ports[port].ty } else { None }
+    }
+
     pub fn width(self, interface: &Interface) -> u32 {
-        if let Self::Value(port) = self { interface.ports[port].ty.map_or(1, Type::width) } else { 1 }
+        self.ty(interface).map_or(1, Type::width)
+    }
+
+    pub fn is_signed(self, interface: &Interface) -> bool {
+        self.ty(interface).is_some_and(Type::is_signed)
     }
 
     /// The pins of the ports on one side of the design, in order.

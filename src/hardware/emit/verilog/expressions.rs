@@ -1,7 +1,8 @@
 //! Cells as Verilog expressions.
 //!
 //! Every operator has operands of its own width and every extension is spelled out, so that no context can change a
-//! result. Wires are unsigned; a signed operator is wrapped in casts.
+//! result. Wires are unsigned, and a signed operator is wrapped in casts. Ports and parameters may be declared signed,
+//! so an unsigned operator casts the operands that Verilog would read with a sign.
 
 use std::fmt::Write;
 
@@ -25,6 +26,8 @@ pub struct Expressions<'a> {
     pub names: SecondaryMap<Net, Option<Name>>,
     /// The bits of each named net that have been read.
     pub read: SecondaryMap<Net, u64>,
+    /// The nets whose name is declared `signed`.
+    pub is_declared_signed: SecondaryMap<Net, bool>,
 }
 
 pub fn literal(value: u64, width: u32) -> String {
@@ -128,6 +131,28 @@ impl Expressions<'_> {
         format!("$signed({})", self.reference(net, Binding::Choice))
     }
 
+    /// Whether Verilog gives a sign to the text of `net` (IEEE 1364-2005, 5.5.1).
+    fn reads_as_signed(&self, net: Net) -> bool {
+        use Operator::*;
+        match self.inlined(net) {
+            None => self.is_declared_signed[net],
+            Some(Cell::Not(a) | Cell::Binary(ShiftLeft | ShiftRight, a, _)) => self.reads_as_signed(a),
+            Some(Cell::Binary(Subtract, a, b)) if self.netlist.constant(a) == Some(0) => self.reads_as_signed(b),
+            Some(Cell::Mux(_, a, b) | Cell::Binary(And | Or | Xor | Add | Subtract | Multiply, a, b)) => {
+                self.reads_as_signed(a) && self.reads_as_signed(b)
+            }
+            Some(_) => false,
+        }
+    }
+
+    /// An operand of an operator whose result would change with its sign.
+    fn unsigned(&mut self, net: Net) -> String {
+        match self.reads_as_signed(net) {
+            true => format!("$unsigned({})", self.reference(net, Binding::Choice)),
+            false => self.reference(net, Binding::Unary),
+        }
+    }
+
     fn comparison(&mut self, op: Operator, a: Net, b: Net, is_negated: bool) -> (String, Binding) {
         let is_mirrored = self.netlist.constant(a).is_some();
         let sign = match (op, is_negated, is_mirrored) {
@@ -139,8 +164,11 @@ impl Expressions<'_> {
             (_, true, true) => "<=",
         };
         let sides = if is_mirrored { [b, a] } else { [a, b] };
-        let [a, b] =
-            sides.map(|net| if op.is_signed() { self.signed(net) } else { self.reference(net, Binding::Unary) });
+        let [a, b] = sides.map(|net| match op {
+            Operator::LessSigned => self.signed(net),
+            Operator::Less => self.unsigned(net),
+            _ => self.reference(net, Binding::Unary),
+        });
         (format!("{a} {sign} {b}"), Binding::Or)
     }
 
@@ -197,7 +225,7 @@ impl Expressions<'_> {
         let mut text = if op.is_signed() {
             format!("$unsigned($signed({x}) {sign} $signed({y}))")
         } else {
-            format!("{x} {sign} {y}")
+            format!("{} {sign} {}", self.unsigned(a), self.unsigned(b))
         };
         if op.is_signed() && can_be(mask(width)) {
             text = format!("(&{y}) ? {by_minus_one} : {text}");

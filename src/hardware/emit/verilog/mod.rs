@@ -5,6 +5,7 @@ mod hosts;
 mod registers;
 mod testbench;
 
+use std::collections::hash_map::Entry;
 use std::fmt::Write;
 
 pub use hosts::host_shells;
@@ -36,7 +37,12 @@ pub fn verilog(netlist: &Netlist, options: &VerilogOptions) -> String {
         namer,
         ports,
         parameters,
-        expressions: Expressions { netlist, names: SecondaryMap::new(), read: SecondaryMap::new() },
+        expressions: Expressions {
+            netlist,
+            names: SecondaryMap::new(),
+            read: SecondaryMap::new(),
+            is_declared_signed: SecondaryMap::new(),
+        },
         unused: Vec::new(),
         text: String::new(),
     };
@@ -91,6 +97,7 @@ struct Output {
     net: Net,
     /// Whether it says that a signal is present, which it may not do outside an instant.
     is_status: bool,
+    is_signed: bool,
 }
 
 impl Writer<'_> {
@@ -101,9 +108,10 @@ impl Writer<'_> {
             name: spelled(name).into(),
             net,
             is_status: matches!(pin, Pin::Status(_)),
+            is_signed: pin.is_signed(&self.netlist.interface),
         });
         let outputs: Vec<Output> =
-            outputs.chain(done.map(|(name, net)| Output { name, net, is_status: false })).collect();
+            outputs.chain(done.map(|(name, net)| Output { name, net, is_status: false, is_signed: false })).collect();
         self.header();
         let (wires, driven) = self.choose_wires(&outputs);
         self.declare_registers();
@@ -146,7 +154,7 @@ impl Writer<'_> {
                 self.netlist.parameters.values().zip(&self.parameters).map(declare).collect();
             let _ = write!(self.text, "#{} ", port_list(&declarations));
         }
-        let type_of = |pin: Pin| interface.ports[pin.port()].ty.filter(|_| matches!(pin, Pin::Value(_)));
+        let type_of = |pin: Pin| pin.ty(interface);
         let controls = ["clk", &ports.reset].into_iter().chain(ports.clock_enable.as_deref());
         let mut declarations: Vec<String> =
             controls.map(|name| port_declaration("input", "wire", None, name)).collect();
@@ -178,6 +186,11 @@ impl Writer<'_> {
         for (net, node) in netlist.nodes.iter().filter(|&(net, _)| !is_in_branches[net]) {
             let inner: u32 = node.cell.operands().iter().map(|&operand| length[operand]).sum();
             let is_wiring = matches!(node.cell, Cell::Not(_) | Cell::Slice(..)) && inner == 0;
+            self.expressions.is_declared_signed[net] = match node.cell {
+                Cell::Input(pin) => pin.is_signed(&netlist.interface),
+                Cell::Parameter(parameter) => netlist.parameters[parameter].ty.is_signed(),
+                _ => false,
+            };
             self.expressions.names[net] = match node.cell {
                 Cell::Constant(_) | Cell::Argument(..) => continue,
                 Cell::Input(pin) => Some(spelled(inputs[&pin]).into()),
@@ -198,8 +211,11 @@ impl Writer<'_> {
         let is_direct =
             |output: &&Output| !(self.options.registered_outputs || output.is_status && self.options.clock_enable);
         for output in outputs.iter().filter(is_direct).filter(|output| wires.binary_search(&output.net).is_ok()) {
-            self.expressions.names[output.net] = Some(driven.entry(output.net).or_insert(output.name.clone()).clone());
-            self.expressions.read[output.net] = u64::MAX;
+            if let Entry::Vacant(entry) = driven.entry(output.net) {
+                self.expressions.names[output.net] = Some(entry.insert(output.name.clone()).clone());
+                self.expressions.read[output.net] = u64::MAX;
+                self.expressions.is_declared_signed[output.net] = output.is_signed;
+            }
         }
         let internal = wires.iter().copied().filter(|net| !driven.contains_key(net)).collect();
         self.namer.wires(internal, &mut self.expressions.names);
