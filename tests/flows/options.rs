@@ -85,6 +85,16 @@ fn done_holds_from_the_last_instant_until_a_reset() {
 
 #[test]
 #[ignore = "needs Icarus Verilog: run `make test`"]
+fn done_changes_only_in_an_instant() {
+    let steps = "tick; ce = 0; Stop = 1; show_done; tick; show_done; ce = 1; show_done; tick;
+                 ce = 0; Stop = 0; show_done; tick; show_done; reset = 1; tick; reset = 0; show_done;";
+    let ports = ".rst(reset), .ce(ce), .done(done)";
+    assert_eq!(run_steps("--done-port --clock-enable", ports, steps).succeeds(), "001110");
+    assert_eq!(run_steps("--done-port --clock-enable --registered-outputs", ports, steps).succeeds(), "000110");
+}
+
+#[test]
+#[ignore = "needs Icarus Verilog: run `make test`"]
 fn registered_outputs_come_one_cycle_late() {
     let steps = "repeat (4) begin show; tick; end";
     assert_eq!(run_steps("", ".rst(reset)", steps).succeeds(), "1010");

@@ -2,6 +2,7 @@
 
 mod expressions;
 mod hosts;
+mod outputs;
 mod registers;
 mod testbench;
 
@@ -12,13 +13,14 @@ pub use hosts::host_shells;
 pub use testbench::{Row, testbench};
 
 use self::expressions::{Binding, Expressions, dimension, literal, operands_to_name, part_select};
+use self::outputs::Output;
 use super::VerilogOptions;
 use super::keywords::{self, spelled};
 use super::names::{Namer, Ports, claim};
 use crate::base::model::{OriginId, Type};
 use crate::base::support::names::printable;
 use crate::base::support::{HashMap, Name, SecondaryMap, mask};
-use crate::hardware::netlist::{Cell, Meaning, Net, Netlist, Parameter, Pin, RegisterId};
+use crate::hardware::netlist::{Cell, Net, Netlist, Parameter, Pin, RegisterId};
 
 /// An expression gets a wire of its own once it has more operators than this.
 const LONGEST_EXPRESSION: u32 = 9;
@@ -91,30 +93,12 @@ struct Writer<'a> {
     text: String,
 }
 
-/// An output port and what drives it.
-struct Output {
-    name: Name,
-    net: Net,
-    /// Whether it says that a signal is present, which it may not do outside an instant.
-    is_status: bool,
-    is_signed: bool,
-}
-
 impl Writer<'_> {
     fn module(&mut self) {
-        let done = self.ports.done.clone().zip(self.netlist.tapped(|meaning| meaning == Meaning::Done).next());
-        let pins = self.ports.outputs.iter().zip(&self.netlist.outputs);
-        let outputs = pins.map(|((pin, name), &(_, net))| Output {
-            name: spelled(name).into(),
-            net,
-            is_status: matches!(pin, Pin::Status(_)),
-            is_signed: pin.is_signed(&self.netlist.interface),
-        });
-        let outputs: Vec<Output> =
-            outputs.chain(done.map(|(name, net)| Output { name, net, is_status: false, is_signed: false })).collect();
+        let outputs = self.list_outputs();
         self.header();
         let (wires, driven) = self.choose_wires(&outputs);
-        self.declare_registers();
+        self.declare_registers(&outputs);
         let mut instances = HashMap::default();
         // A host module drives an output port directly.
         let needs_line =
@@ -127,16 +111,9 @@ impl Writer<'_> {
             self.wire(net, driven.contains_key(&net));
         }
         self.host_instances(instances.into_values().collect());
-        let (late, direct): (Vec<&Output>, Vec<&Output>) = outputs
-            .iter()
-            .filter(|it| driven.get(&it.net) != Some(&it.name))
-            .partition(|_| self.options.registered_outputs);
-        self.section("Outputs", !direct.is_empty());
-        for output in direct {
-            let value = self.output_value(output);
-            self.statement(1, &format!("assign {} = {value};", output.name), None);
-        }
-        self.clocked_block(&late);
+        self.assign_outputs(&outputs);
+        self.clock_registers(&outputs);
+        self.clock_outputs(&outputs);
         self.assertions();
         self.tie_off_unused();
         self.text.push_str("endmodule\n");
@@ -166,12 +143,7 @@ impl Writer<'_> {
             .map(|(pin, name)| (type_of(*pin), name))
             .chain(ports.done.iter().map(|name| (None, name)));
         let kind = if self.options.registered_outputs { "reg" } else { "wire" };
-        for (ty, name) in outputs {
-            let has_initial = self.options.registered_outputs && !self.options.no_initial_values;
-            let initial =
-                if has_initial { format!(" = {}", literal(0, ty.map_or(1, Type::width))) } else { String::new() };
-            declarations.push(port_declaration("output", kind, ty, name) + &initial);
-        }
+        declarations.extend(outputs.map(|(ty, name)| port_declaration("output", kind, ty, name)));
         let _ = writeln!(self.text, "{};", port_list(&declarations));
     }
 
@@ -208,9 +180,8 @@ impl Writer<'_> {
             };
         }
         let mut driven = HashMap::default();
-        let is_direct =
-            |output: &&Output| !(self.options.registered_outputs || output.is_status && self.options.clock_enable);
-        for output in outputs.iter().filter(is_direct).filter(|output| wires.binary_search(&output.net).is_ok()) {
+        let is_wire = |output: &&Output| self.is_direct(output) && wires.binary_search(&output.net).is_ok();
+        for output in outputs.iter().filter(is_wire).collect::<Vec<_>>() {
             if let Entry::Vacant(entry) = driven.entry(output.net) {
                 self.expressions.names[output.net] = Some(entry.insert(output.name.clone()).clone());
                 self.expressions.read[output.net] = u64::MAX;
@@ -232,13 +203,6 @@ impl Writer<'_> {
             _ => format!("{head} = {};", self.expressions.definition(net, Binding::Choice)),
         };
         self.statement(1, &line, Some(self.namer.origin(net)));
-    }
-
-    fn output_value(&mut self, output: &Output) -> String {
-        match self.ports.clock_enable.as_ref().filter(|_| output.is_status) {
-            Some(enable) => format!("{enable} & {}", self.expressions.reference(output.net, Binding::And)),
-            None => self.expressions.reference(output.net, Binding::Choice),
-        }
     }
 
     fn section(&mut self, title: &str, is_needed: bool) {

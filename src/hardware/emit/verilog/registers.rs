@@ -1,10 +1,11 @@
 //! The clocked part of the module. A register's multiplexers are written as `if` branches, the form in which
 //! synthesis finds enables and synchronous clears.
 
+use super::Writer;
 use super::expressions::{Binding, dimension, literal};
-use super::{Output, Writer};
+use super::outputs::Output;
 use crate::base::model::{PortId, Relation};
-use crate::base::support::{HashMap, SecondaryMap};
+use crate::base::support::{HashMap, Name, SecondaryMap};
 use crate::hardware::emit::keywords::spelled;
 use crate::hardware::netlist::{Cell, Net, Netlist, Pin, Register, RegisterId, Role};
 
@@ -36,12 +37,17 @@ impl Writer<'_> {
         is_branch
     }
 
-    pub(super) fn declare_registers(&mut self) {
-        self.section("State", !self.netlist.registers.is_empty());
+    /// The registers of the netlist, each with its initial value.
+    fn state_registers(&self) -> Vec<(Name, String)> {
+        let registers = self.netlist.registers_in_source_order().into_iter();
+        registers.map(|(id, it)| (self.registers[id].clone(), literal(it.initial, it.width))).collect()
+    }
+
+    pub(super) fn declare_registers(&mut self, outputs: &[Output]) {
+        let all = [self.state_registers(), self.output_registers(outputs)].concat();
+        self.section("State", !all.is_empty());
         for (id, register) in self.netlist.registers_in_source_order() {
-            let initial = format!(" = {}", literal(register.initial, register.width));
-            let initial = if self.options.no_initial_values { "" } else { &initial };
-            let line = format!("reg {}{}{initial};", dimension(register.width), self.registers[id]);
+            let line = format!("reg {}{};", dimension(register.width), self.registers[id]);
             if register.role == Role::ShiftedCount && register.width > 1 {
                 self.statement(
                     1,
@@ -51,43 +57,37 @@ impl Writer<'_> {
             }
             self.statement(1, &line, Some(register.origin));
         }
+        self.declare_keepers(outputs);
+        // Verilator warns of an initial value in the declaration of a register, and its older versions of the waiver.
+        if !all.is_empty() && !self.options.no_initial_values {
+            self.statement(1, "initial begin", None);
+            all.iter().for_each(|(name, initial)| self.statement(2, &format!("{name} = {initial};"), None));
+            self.statement(1, "end", None);
+        }
     }
 
     fn reset_is_active(&self) -> String {
         format!("{}{}", if self.options.reset.is_active_low() { "!" } else { "" }, self.ports.reset)
     }
 
-    pub(super) fn clocked_block(&mut self, outputs: &[&Output]) {
-        let (reset, enable) = (self.ports.reset.clone(), self.ports.clock_enable.clone());
-        let registers = self.netlist.registers_in_source_order();
-        if registers.is_empty() {
+    pub(super) fn clock_registers(&mut self, outputs: &[Output]) {
+        let enable = self.ports.clock_enable.clone();
+        if self.netlist.registers.is_empty() {
             self.unused.extend(enable.iter().map(ToString::to_string));
-            self.unused.extend(["clk".to_owned(), reset.to_string()].into_iter().filter(|_| outputs.is_empty()));
-        } else {
-            let initial = registers
-                .iter()
-                .map(|&(id, it)| format!("{} <= {};", self.registers[id], literal(it.initial, it.width)));
-            self.open_block("Next state", initial.collect(), enable.as_deref());
-            registers.into_iter().for_each(|(id, register)| self.update(id, register.next));
-            self.text.push_str("    end\n");
-        }
-        if !outputs.is_empty() {
-            let cleared = outputs
-                .iter()
-                .map(|output| format!("{} <= {};", output.name, literal(0, self.netlist[output.net].width)));
-            self.open_block("Outputs", cleared.collect(), None);
-            for output in outputs {
-                let is_done = Some(&output.name) == self.ports.done.as_ref();
-                let guard =
-                    enable.as_ref().filter(|_| is_done).map_or_else(String::new, |enable| format!("if ({enable}) "));
-                let line = format!("{guard}{} <= {};", output.name, self.output_value(output));
-                self.statement(3, &line, None);
+            if self.output_registers(outputs).is_empty() {
+                self.unused.extend(["clk".to_owned(), self.ports.reset.to_string()]);
             }
-            self.text.push_str("    end\n");
+            return;
         }
+        self.open_block("Next state", &self.state_registers(), enable.as_deref());
+        for (id, register) in self.netlist.registers_in_source_order() {
+            self.update(id, register.next);
+        }
+        self.text.push_str("    end\n");
     }
 
-    fn open_block(&mut self, title: &str, on_reset: Vec<String>, enable: Option<&str>) {
+    /// Begins an `always` block whose reset gives `registers` their initial values.
+    pub(super) fn open_block(&mut self, title: &str, registers: &[(Name, String)], enable: Option<&str>) {
         self.section(title, true);
         let edge = if self.options.reset.is_active_low() { "negedge" } else { "posedge" };
         let also = if self.options.reset.is_asynchronous() {
@@ -97,7 +97,7 @@ impl Writer<'_> {
         };
         self.statement(1, &format!("always @(posedge clk{also})"), None);
         self.statement(2, &format!("if ({}) begin", self.reset_is_active()), None);
-        on_reset.iter().for_each(|line| self.statement(3, line, None));
+        registers.iter().for_each(|(name, initial)| self.statement(3, &format!("{name} <= {initial};"), None));
         self.statement(
             2,
             &enable.map_or("end else begin".into(), |enable| format!("end else if ({enable}) begin")),
@@ -134,7 +134,7 @@ impl Writer<'_> {
         let inputs: HashMap<Pin, String> = self.ports.inputs.iter().map(|(pin, name)| (*pin, spelled(name))).collect();
         let status = |port: &PortId| &inputs[&Pin::Status(*port)];
         self.text.push_str("\n`ifndef SYNTHESIS");
-        self.open_block("The relations, checked in simulation", Vec::new(), self.ports.clock_enable.clone().as_deref());
+        self.open_block("The relations, checked in simulation", &[], self.ports.clock_enable.clone().as_deref());
         for relation in &interface.relations {
             let is_broken = match relation {
                 Relation::Implies(cause, effect) => format!("{} && !{}", status(cause), status(effect)),
