@@ -120,7 +120,9 @@ impl Compiler {
                 pipeline::finish(closed, self.optimization)
             }
         };
-        emit::check_options(&netlist, &self.verilog).map(|()| Some(netlist))
+        emit::check_options(&netlist, &self.verilog)?;
+        emit::portability_warning(&netlist, &self.verilog).into_iter().for_each(|warning| problems.push(warning));
+        Ok(Some(netlist))
     }
 }
 

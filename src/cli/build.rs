@@ -71,6 +71,9 @@ impl Build {
         if let Loaded::Program(program) = &project.loaded {
             pipeline::host_warning(program, &needs).into_iter().for_each(|warning| project.warn(warning));
         }
+        if self.emit.contains(&Emit::Verilog) {
+            emit::portability_warning(&netlist, &self.verilog).into_iter().for_each(|warning| project.warn(warning));
+        }
         if self.check {
             return compare(&files);
         }

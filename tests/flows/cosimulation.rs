@@ -65,3 +65,17 @@ fn a_missing_simulator_is_named_with_how_to_install_it() {
         assert_contains(&outcome.fails_with("tool"), &format!("apt-get install {package}"));
     }
 }
+
+#[test]
+#[ignore = "needs Icarus Verilog: run `make test`"]
+fn a_bench_with_very_wide_rows_runs() {
+    let each = |form: &str| (0..1100).map(|index| form.replace('#', &index.to_string())).collect::<String>();
+    let (inputs, outputs) = (each("sensor I# : unsigned<[64]>; "), each("output O# : unsigned<[64]>; "));
+    let scratch =
+        Scratch::with("m.strl", format!("module M: {inputs} {outputs} {} end module", each("emit O#(?I#); ")));
+    scratch.tickwire("sim m.strl --random 2 --record m.eso").succeeds();
+    scratch.tickwire("test m.strl --scenario m.eso --with icarus").succeeds();
+    scratch.tickwire("build m.strl --emit verilog,testbench --scenario m.eso -o .").succeeds();
+    assert!(!scratch.read("M_tb.v").contains("$fatal"), "that is not Verilog-2005");
+    assert_contains(&scratch.icarus("M_tb.v M.v").succeeds(), "PASS: 2 instants");
+}

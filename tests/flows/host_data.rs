@@ -38,6 +38,21 @@ fn the_shells_are_lint_clean() {
 }
 
 #[test]
+fn a_function_and_a_procedure_of_one_name_are_two_modules() {
+    let program =
+        "module M: function F(integer) : integer; procedure F(integer)(); input N : integer; output O : integer;
+                   var x := F(?N) : integer in call F(x)(); emit O(x) end end module";
+    let scratch = Scratch::with("m.strl", program);
+    scratch.tickwire("build m.strl -o .").succeeds();
+    let shells = scratch.read("M_host.v");
+    assert_eq!(
+        shells.lines().filter(|line| line.starts_with("module")).collect::<Vec<_>>(),
+        ["module F (", "module F_ ("]
+    );
+    assert_contains(&scratch.read("M.v"), "F_ F_call_2 (.p0_in(");
+}
+
+#[test]
 fn filled_in_shells_are_neither_overwritten_nor_stale() {
     let scratch = with_shells();
     fill_in(&scratch);

@@ -134,3 +134,31 @@ fn check_fails_on_missing_and_stale_files_and_writes_nothing() {
     assert_contains(&scratch.tickwire("build abro.strl --check").fails_with("stale"), "ABRO.v");
     assert_eq!(scratch.read("hdl_out/ABRO.v"), built);
 }
+
+#[test]
+#[ignore = "needs Verilator: run `make test`"]
+fn the_verilog_goes_beside_a_file_with_a_timescale() {
+    let scratch = Scratch::with_example("abro");
+    let instance = "ABRO it (.clk(c), .rst(r), .A(a), .B(a), .R(r), .O(o));";
+    scratch.write(
+        "board.v",
+        format!("`timescale 1ns/1ps\nmodule board (input wire c, r, a, output wire o); {instance} endmodule\n"),
+    );
+    for options in ["", "--timescale 1ns/1ps"] {
+        scratch.tickwire(&format!("build abro.strl -o . {options}")).succeeds();
+        scratch.assert_lint_clean("ABRO.v board.v");
+    }
+    assert_contains(&scratch.read("ABRO.v"), "`timescale 1ns/1ps\nmodule");
+    for wrong in ["1ns", "1ps/1ns", "2ns/1ps", "1ns/1ps;"] {
+        scratch.tickwire(&format!("build abro.strl --timescale {wrong}")).fails_with("usage");
+    }
+}
+
+#[test]
+#[ignore = "needs Yosys: run `make test`"]
+fn a_formal_tool_reads_the_relations_as_assumptions() {
+    let scratch = with_programs(&["blinker.strl"]);
+    scratch.tickwire("build blinker.strl -o . --assert-relations").succeeds();
+    let counts_two = "read_verilog -formal Blinker.v; proc; select -assert-count 2 t:$assume t:$check";
+    scratch.tool("yosys", &["-q", "-p", counts_two]).succeeds();
+}

@@ -1,6 +1,6 @@
 //! Signals that are named after words which Verilog, SystemVerilog or a tool keeps for itself.
 
-use crate::common::Scratch;
+use crate::common::{Scratch, assert_contains};
 
 /// A folder with `words.strl`, in which each of the words is an input that counts.
 fn with_awkward_inputs() -> Scratch {
@@ -34,4 +34,20 @@ fn a_reserved_or_taken_name_gets_a_trailing_underscore() {
     let declarations = verilog.lines().filter(|line| line.contains("put "));
     let ports: Vec<&str> = declarations.filter_map(|line| line.trim_end_matches(',').rsplit(' ').next()).collect();
     assert_eq!(ports, ["clk", "rst", "clk_", "Names_", "reg_", "reg_value", "wire_"]);
+}
+
+#[test]
+#[ignore = "needs Verilator: run `make test`"]
+fn names_that_verilator_cannot_take_are_warned_of_and_changed_on_request() {
+    let program = "module TOP: input std; output EOF, errno; await std; emit EOF; emit errno end module";
+    let scratch = Scratch::with("m.strl", program);
+    let warned = scratch.tickwire("build m.strl -o .").stderr;
+    assert_contains(&warned, "warning[unportable-name]: Verilator may refuse `TOP`, `std`, `EOF` and `errno`");
+    let board = "module board (input wire c, r, i, output wire o, e); TOP it (.clk(c), .rst(r), .std(i), .EOF(o), .errno(e)); endmodule\n";
+    scratch.write("board.v", board);
+    scratch.assert_lint_clean("board.v TOP.v");
+
+    assert_eq!(scratch.tickwire("build m.strl -o . --portable-names").stderr, "");
+    scratch.assert_lint_clean("TOP_.v");
+    scratch.tool("verilator", &["--cc", "--build", "-MAKEFLAGS", "OPT_FAST=-O0 OPT_GLOBAL=-O0", "TOP_.v"]).succeeds();
 }

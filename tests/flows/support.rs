@@ -4,6 +4,8 @@ use std::process::Command;
 
 use crate::common::{Outcome, Scratch, assert_contains, project};
 
+/// Where `make tools` puts it.
+pub const CURRENT_VERILATOR: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/.tools/verilator/bin/verilator");
 pub const ENGINES: [&str; 4] = ["interp", "ternary", "netlist", "jit"];
 
 /// A folder with these files of `programs/` in it.
@@ -55,12 +57,15 @@ impl Scratch {
         self.tool("vvp", &["-N", "bench.vvp"])
     }
 
-    /// Requires that Verilator has nothing to say of these files, which are split at spaces.
+    /// Requires that neither the system's Verilator nor a current one has anything to say of these files, which are
+    /// split at spaces.
     #[track_caller]
     pub fn assert_lint_clean(&self, files: &str) {
-        let arguments = ["--lint-only", "-Wall"].into_iter().chain(files.split_whitespace());
-        let outcome = self.tool("verilator", &arguments.collect::<Vec<_>>());
-        assert_eq!(outcome.stderr, "", "{files}");
-        outcome.succeeds();
+        let arguments: Vec<&str> = ["--lint-only", "-Wall"].into_iter().chain(files.split_whitespace()).collect();
+        for verilator in ["verilator", CURRENT_VERILATOR] {
+            let outcome = self.tool(verilator, &arguments);
+            assert_eq!(outcome.stderr, "", "{files}");
+            outcome.succeeds();
+        }
     }
 }

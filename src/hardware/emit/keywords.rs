@@ -42,18 +42,35 @@ const CPP: &str = "\
     transaction_safe_dynamic true try type_info typeid typename uint16_t uint32_t uint8_t using vector volatile wchar_t \
     xor_eq";
 
+/// What Verilator cannot build as the name of its top module, or of a port of that: its own names, and the macros of
+/// the C library. Every other tool takes them, and so does Verilator further down.
+const UNPORTABLE: &str = "\
+std TOP BUFSIZ CSIGNAL EOF INFINITY MAXFLOAT NAN NFDBITS SNAN SNANF SNANL WCONTINUED WEOF WEXITED WNOHANG WNOWAIT \
+WSTOPPED WUNTRACED errno stderr stdin stdout CHAR_BIT CHAR_MAX CHAR_MIN CLOCKS_PER_SEC EXIT_FAILURE EXIT_SUCCESS \
+INT_MAX INT_MIN LONG_MAX LONG_MIN RAND_MAX SEEK_CUR SEEK_END SEEK_SET SIZE_MAX UINT_MAX \
+E2BIG EACCES EADDRINUSE EADV EAGAIN EALREADY EBADE EBADF EBADMSG EBADR EBUSY ECANCELED ECHILD ECOMM EDEADLK EDOM \
+EEXIST EFAULT EFBIG EIDRM EILSEQ EINPROGRESS EINTR EINVAL EIO EISCONN EISDIR ELOOP EMFILE EMLINK EMSGSIZE ENFILE \
+ENOBUFS ENODATA ENODEV ENOENT ENOEXEC ENOKEY ENOLCK ENOLINK ENOMEM ENOMSG ENONET ENOSPC ENOSR ENOSTR ENOSYS ENOTDIR \
+ENOTEMPTY ENOTSUP ENOTTY ENXIO EOVERFLOW EPERM EPIPE EPROTO ERANGE EREMOTE ERESTART EROFS ESHUTDOWN ESPIPE ESRCH \
+ESTALE ETIME ETIMEDOUT EUSERS EXDEV EXFULL";
+
+pub fn unportable() -> impl Iterator<Item = &'static str> {
+    UNPORTABLE.split(' ')
+}
+
 pub fn reserved() -> impl Iterator<Item = &'static str> {
     RESERVED.split(' ').chain(BUILT_IN_CLASSES.split(' '))
 }
 
 /// Every word that a name of our own choosing stays clear of.
 pub fn awkward() -> impl Iterator<Item = &'static str> {
-    TAKEN_BY_TOOLS.split(' ').chain(CPP.split(' '))
+    TAKEN_BY_TOOLS.split(' ').chain(CPP.split(' ')).chain(["std", "TOP"])
 }
 
-pub fn is_cpp_word(name: &str) -> bool {
-    static WORDS: LazyLock<HashSet<&str>> = LazyLock::new(|| CPP.split(' ').collect());
-    WORDS.contains(name)
+/// The warning that Verilator gives for a port of this name.
+pub fn objection(name: &str) -> Option<&'static str> {
+    static CPP_WORDS: LazyLock<HashSet<&str>> = LazyLock::new(|| CPP.split(' ').collect());
+    if name == "std" { Some("VARHIDDEN") } else { CPP_WORDS.contains(name).then_some("SYMRSVDWORD") }
 }
 
 /// The name as Verilog text.

@@ -8,7 +8,7 @@ mod options;
 mod rust_hdl;
 mod verilog;
 
-pub use names::Ports;
+pub use names::{Ports, portability_warning};
 pub use options::{Reset, VerilogOptions};
 pub use verilog::{Row, host_shells, testbench, verilog};
 
@@ -55,6 +55,10 @@ pub fn check_options(netlist: &Netlist, options: &VerilogOptions) -> Result<(), 
     if let Some(name) = options.module_name.as_deref().filter(|name| !is_name(name)) {
         let problem = Problem::error(Code::Usage, format!("`{name}` cannot name a module"));
         return Err(problem.help("use letters, digits and `_`, and no digit first"));
+    }
+    if let Some(text) = options.timescale.as_deref().filter(|text| !options::is_timescale(text)) {
+        let problem = Problem::error(Code::Usage, format!("`{text}` is not a timescale"));
+        return Err(problem.help("write a unit and a precision that is no coarser, as in `1ns/1ps`"));
     }
     if options.done_port && netlist.tapped(|meaning| meaning == Meaning::Done).next().is_none() {
         let problem = Problem::error(Code::Usage, "this netlist does not say when its program ends");

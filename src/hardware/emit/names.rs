@@ -5,8 +5,9 @@
 use super::keywords;
 use super::options::VerilogOptions;
 use crate::base::model::{Direction, Interface, OriginId};
-use crate::base::support::names::Namespace;
-use crate::base::support::{Name, SecondaryMap};
+use crate::base::source::{Code, Problem};
+use crate::base::support::names::{Namespace, listed};
+use crate::base::support::{HashSet, Name, SecondaryMap};
 use crate::hardware::netlist::{Meaning, Net, Netlist, Pin, RegisterId, Role};
 
 pub struct Ports {
@@ -29,15 +30,31 @@ pub fn claim(taken: &mut Namespace, name: &str) -> Name {
     taken.fresh(&name)
 }
 
-pub fn reserved_words() -> Namespace {
+pub fn reserved_words(options: &VerilogOptions) -> Namespace {
     let mut taken = Namespace::default();
     keywords::reserved().for_each(|word| taken.reserve(word));
+    if options.portable_names {
+        keywords::unportable().for_each(|word| taken.reserve(word));
+    }
     taken
+}
+
+/// Warns of the names that `--portable-names` would change. They stay otherwise, since designs connect to them.
+pub fn portability_warning(netlist: &Netlist, options: &VerilogOptions) -> Option<Problem> {
+    let Ports { module, inputs, outputs, .. } = Ports::new(&netlist.interface, options);
+    let unportable: HashSet<&str> = keywords::unportable().collect();
+    let names = [&module].into_iter().chain(inputs.iter().chain(&outputs).map(|(_, name)| name));
+    let found: Vec<&Name> = names.filter(|name| unportable.contains(name.as_str())).collect();
+    (!found.is_empty()).then(|| {
+        Problem::warning(Code::UnportableName, format!("Verilator may refuse {} on its top module", listed(found)))
+            .at(netlist.origins[OriginId::default()].span)
+            .help("`--portable-names` adds a `_` to such names; under another module they can stay")
+    })
 }
 
 impl Ports {
     fn name_module(interface: &Interface, options: &VerilogOptions) -> (Name, Namespace) {
-        let mut taken = reserved_words();
+        let mut taken = reserved_words(options);
         ["clk", "rst"].into_iter().for_each(|word| taken.reserve(word));
         (claim(&mut taken, options.module_name.as_deref().unwrap_or(&interface.module)), taken)
     }

@@ -52,4 +52,21 @@ pub struct VerilogOptions {
     /// Stop a simulation whose inputs break a relation
     #[cfg_attr(feature = "cli", arg(long))]
     pub assert_relations: bool,
+    /// Begin each Verilog file with this `timescale`, such as 1ns/1ps
+    #[cfg_attr(feature = "cli", arg(long, value_name = "UNIT/PRECISION"))]
+    pub timescale: Option<String>,
+    /// Add a `_` to the names that Verilator cannot take on its top module, such as `std`, `TOP` and `EOF`
+    #[cfg_attr(feature = "cli", arg(long))]
+    pub portable_names: bool,
+}
+
+/// Whether `text` can follow `` `timescale ``: two times, the second no longer than the first.
+pub(super) fn is_timescale(text: &str) -> bool {
+    let power_of_ten = |time: &str| {
+        let (number, unit) = time.trim().split_at(time.trim().find(|c: char| !c.is_ascii_digit())?);
+        let digits = ["1", "10", "100"].iter().position(|&it| it == number)?;
+        Some(digits + 3 * ["fs", "ps", "ns", "us", "ms", "s"].iter().position(|&it| it == unit.trim_start())?)
+    };
+    let times = text.split_once('/').and_then(|(unit, precision)| power_of_ten(unit).zip(power_of_ten(precision)));
+    times.is_some_and(|(unit, precision)| precision <= unit) && !text.contains(char::is_control)
 }

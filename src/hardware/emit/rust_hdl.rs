@@ -48,7 +48,11 @@ fn drive(name: &str, bits: &[Lit], read: impl Fn(Lit) -> String) -> Vec<String> 
 }
 
 pub fn rust_hdl(netlist: &Netlist, options: &VerilogOptions) -> String {
-    let options = VerilogOptions { module_name: options.module_name.clone(), ..VerilogOptions::default() };
+    let options = VerilogOptions {
+        module_name: options.module_name.clone(),
+        portable_names: options.portable_names,
+        ..VerilogOptions::default()
+    };
     let (ports, mut bits) = (Ports::new(&netlist.interface, &options), Bits::new(netlist, &options));
     bits.store_inverted();
     let mut taken = ports.taken.clone();

@@ -84,8 +84,10 @@ fn verilator_finds_nothing_to_warn_of() {
     for_designs(&[Flavor::DATA], 100, |_, netlists, folder| {
         for netlist in &netlists {
             write(folder, "Random.v", netlist, Format::Verilog);
-            let said = output_of(folder, "verilator", &["--lint-only", "-Wall", "Random.v"]);
-            prop_assert!(!said.contains("%Warning") && !said.contains("%Error"), "{}", said);
+            for verilator in ["verilator", concat!(env!("CARGO_MANIFEST_DIR"), "/.tools/verilator/bin/verilator")] {
+                let said = output_of(folder, verilator, &["--lint-only", "-Wall", "Random.v"]);
+                prop_assert!(!said.contains("%Warning") && !said.contains("%Error"), "{}", said);
+            }
         }
         Ok(())
     });

@@ -1,29 +1,47 @@
 //! Undefined host functions and procedures: their instances, and shells for the user to fill in.
 
+use std::collections::BTreeMap;
 use std::fmt::Write;
 
 use super::expressions::{Binding, dimension, literal};
-use super::{VerilogOptions, Writer, banner, port_declaration, port_list};
-use crate::base::support::Name;
+use super::{VerilogOptions, Writer, banner, port_declaration, port_list, timescale};
+use crate::base::support::{HashSet, Name};
 use crate::hardware::emit::keywords::spelled;
 use crate::hardware::emit::names::{Ports, claim, reserved_words};
-use crate::hardware::netlist::{Cell, HostModule, Net, Netlist, Parameter};
+use crate::hardware::netlist::{Cell, HostId, HostModule, Net, Netlist, Parameter};
 
-/// The Verilog names of a host module, of its inputs and of its outputs.
-fn names(host: &HostModule, top: &str) -> (Name, Vec<Name>, Vec<Name>) {
-    let mut taken = reserved_words();
-    taken.reserve(top);
-    let module = claim(&mut taken, &host.name);
-    let inputs = host.inputs.iter().map(|pin| claim(&mut taken, &pin.name)).collect();
-    (module, inputs, host.outputs.iter().map(|pin| claim(&mut taken, &pin.name)).collect())
+/// The Verilog names of a host module and of its ports.
+struct HostNames {
+    module: Name,
+    inputs: Vec<Name>,
+    outputs: Vec<Name>,
 }
 
-/// `None` if the design needs no host module. A procedure that changes no variable has no effect in hardware.
+/// Names the host modules apart: a function and a procedure may have one name, and one function several widths. A
+/// procedure that changes no variable has no effect in hardware, and gets no module.
+fn name_hosts(netlist: &Netlist, options: &VerilogOptions) -> BTreeMap<HostId, HostNames> {
+    let mut for_ports = reserved_words(options);
+    for_ports.reserve(&Ports::module_name(&netlist.interface, options));
+    let mut for_modules = for_ports.clone();
+    let mut hosts: Vec<_> = netlist.hosts.iter().filter(|(_, host)| !host.outputs.is_empty()).collect();
+    // A name that is free goes before one that must be changed.
+    let mut seen = HashSet::default();
+    hosts.sort_by_cached_key(|(_, host)| for_modules.contains(&host.name) || !seen.insert(&host.name));
+    let name = |(id, host): (HostId, &HostModule)| {
+        let (module, mut taken) = (claim(&mut for_modules, &host.name), for_ports.clone());
+        taken.reserve(&module);
+        let mut ports = |pins: &[Parameter]| pins.iter().map(|pin| claim(&mut taken, &pin.name)).collect();
+        (id, HostNames { module, inputs: ports(&host.inputs), outputs: ports(&host.outputs) })
+    };
+    hosts.into_iter().map(name).collect()
+}
+
+/// `None` if the design needs no host module.
 pub fn host_shells(netlist: &Netlist, options: &VerilogOptions) -> Option<String> {
     let top = Ports::module_name(&netlist.interface, options);
     let mut shells = String::new();
-    for host in netlist.hosts.values().filter(|host| !host.outputs.is_empty()) {
-        let (module, inputs, outputs) = names(host, &top);
+    for (id, HostNames { module, inputs, outputs }) in name_hosts(netlist, options) {
+        let host = &netlist.hosts[id];
         let declare = |direction, pins: &[Parameter], names: &[Name]| -> Vec<String> {
             pins.iter().zip(names).map(|(pin, name)| port_declaration(direction, "wire", Some(pin.ty), name)).collect()
         };
@@ -45,8 +63,9 @@ pub fn host_shells(netlist: &Netlist, options: &VerilogOptions) -> Option<String
         format!(
             "// {} This file is yours: it is never overwritten.\n\
              // Each module stands for a host function or procedure of {top}, and must be combinational.\n\n\
-             // verilator lint_off DECLFILENAME\n{shells}\n// verilator lint_on DECLFILENAME\n",
-            banner(netlist)
+             {}// verilator lint_off DECLFILENAME\n{shells}\n// verilator lint_on DECLFILENAME\n",
+            banner(netlist),
+            timescale(options)
         )
     })
 }
@@ -56,11 +75,12 @@ impl Writer<'_> {
     pub(super) fn host_instances(&mut self, mut calls: Vec<Vec<Net>>) {
         calls.sort_unstable();
         self.section("Host functions and procedures", !calls.is_empty());
+        let names = name_hosts(self.netlist, self.options);
         for call in calls {
             let node = self.netlist[call[0]];
             let Cell::Host { module, arguments, .. } = node.cell else { continue };
             let host = &self.netlist.hosts[module];
-            let (module_name, inputs, outputs) = names(host, &self.ports.module);
+            let HostNames { module: module_name, inputs, outputs } = &names[&module];
             let mut nets: Vec<String> = self
                 .netlist
                 .arguments(arguments)
@@ -77,11 +97,11 @@ impl Writer<'_> {
                 nets.push(name.into());
             }
             let connections: Vec<String> =
-                inputs.iter().chain(&outputs).zip(nets).map(|(pin, net)| format!(".{}({net})", spelled(pin))).collect();
+                inputs.iter().chain(outputs).zip(nets).map(|(pin, net)| format!(".{}({net})", spelled(pin))).collect();
             let instance = self.namer.taken.fresh(&format!("{}_call", host.name));
             self.statement(
                 1,
-                &format!("{} {instance} ({});", spelled(&module_name), connections.join(", ")),
+                &format!("{} {instance} ({});", spelled(module_name), connections.join(", ")),
                 Some(node.origin),
             );
         }

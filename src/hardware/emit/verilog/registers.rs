@@ -4,10 +4,8 @@
 use super::Writer;
 use super::expressions::{Binding, dimension, literal};
 use super::outputs::Output;
-use crate::base::model::{PortId, Relation};
-use crate::base::support::{HashMap, Name, SecondaryMap};
-use crate::hardware::emit::keywords::spelled;
-use crate::hardware::netlist::{Cell, Net, Netlist, Pin, Register, RegisterId, Role};
+use crate::base::support::{Name, SecondaryMap};
+use crate::hardware::netlist::{Cell, Net, Netlist, Register, RegisterId, Role};
 
 /// Longer chains of multiplexers are left to wires.
 const MOST_BRANCHES: usize = 12;
@@ -124,35 +122,5 @@ impl Writer<'_> {
             let value = self.expressions.reference(next, Binding::Choice);
             self.statement(3, &format!("{lead}{name} <= {value};"), None);
         }
-    }
-
-    pub(super) fn assertions(&mut self) {
-        let interface = &self.netlist.interface;
-        if !self.options.assert_relations || interface.relations.is_empty() {
-            return;
-        }
-        let inputs: HashMap<Pin, String> = self.ports.inputs.iter().map(|(pin, name)| (*pin, spelled(name))).collect();
-        let status = |port: &PortId| &inputs[&Pin::Status(*port)];
-        self.text.push_str("\n`ifndef SYNTHESIS");
-        self.open_block("The relations, checked in simulation", &[], self.ports.clock_enable.clone().as_deref());
-        for relation in &interface.relations {
-            let is_broken = match relation {
-                Relation::Implies(cause, effect) => format!("{} && !{}", status(cause), status(effect)),
-                Relation::Exclusive(ports) => {
-                    let present = format!(
-                        "{{{}}}",
-                        ports.iter().map(|port| status(port).as_str()).collect::<Vec<_>>().join(", ")
-                    );
-                    format!("|({present} & ({present} - {}'d1))", ports.len())
-                }
-            };
-            self.statement(3, &format!("if ({is_broken}) begin"), None);
-            let relation = interface.show_relation(relation);
-            self.text.push_str(&format!(
-                "        $display(\"%m: at time %0t the inputs break the relation {relation}\", $time);\n"
-            ));
-            self.text.push_str("        $stop;\n      end\n");
-        }
-        self.text.push_str("    end\n`endif\n");
     }
 }

@@ -1,13 +1,29 @@
-//! A self-checking bench for a scenario, in plain Verilog that Icarus and Verilator both run.
+//! A self-checking bench for a scenario, in plain Verilog-2005.
+//!
+//! Verilator builds long tasks slowly, so the bench is a loop over a table. A row of the table holds, highest first: a
+//! bit that asks for a reset, each input, and for each output a bit that says to check it and the value to expect.
 
 use std::fmt::Write;
 
-use super::expressions::{dimension, literal};
-use super::{VerilogOptions, banner};
+use super::expressions::dimension;
+use super::{VerilogOptions, banner, timescale};
 use crate::base::support::{Name, mask};
 use crate::hardware::emit::keywords::spelled;
 use crate::hardware::emit::names::Ports;
 use crate::hardware::netlist::{Netlist, Pin};
+
+/// A wider row takes several words of the table, since simulators limit the length of a number.
+const WIDEST_WORD: usize = 256;
+
+/// Verilog-2005 has no way to set the exit status. Icarus has its own, and most others fail on `$stop`.
+const FAIL: &str = "  task fail;
+`ifdef __ICARUS__
+    $finish_and_return(1);
+`else
+    $stop;
+`endif
+  endtask
+";
 
 /// One clock cycle of the bench.
 pub enum Row {
@@ -19,17 +35,14 @@ pub enum Row {
     },
 }
 
-/// Verilator builds long tasks slowly, so the vectors go into a table of hexadecimal rows.
-fn hex(fields: impl Iterator<Item = (u64, u32)>) -> String {
-    let mut bits: Vec<bool> =
-        fields.flat_map(|(value, width)| (0..width).rev().map(move |place| value >> place & 1 == 1)).collect();
-    bits.reverse();
-    let digit =
-        |nibble: &[bool]| char::from_digit(nibble.iter().rev().fold(0, |sum, &bit| 2 * sum + u32::from(bit)), 16);
-    bits.chunks(4).rev().filter_map(digit).collect()
+struct Bench<'a> {
+    options: &'a VerilogOptions,
+    ports: Ports,
+    inputs: Vec<(Name, u32)>,
+    outputs: Vec<(Name, u32)>,
 }
 
-/// The bench, and its vectors apart if `vector_file` names a file for them. It prints `PASS`, or else a line
+/// The bench, and its table apart if `vector_file` names a file for that. It prints `PASS`, or else a line
 /// `MISMATCH instant N PORT expected E got G` and stops with a failure.
 pub fn testbench(
     netlist: &Netlist,
@@ -37,85 +50,116 @@ pub fn testbench(
     rows: &[Row],
     vector_file: Option<&str>,
 ) -> (String, String) {
-    let (ports, interface) = (Ports::new(&netlist.interface, options), &netlist.interface);
-    let widths = |pins: &[(Pin, Name)]| pins.iter().map(|(pin, _)| pin.width(interface)).collect::<Vec<u32>>();
-    let (in_widths, out_widths) = (widths(&ports.inputs), widths(&ports.outputs));
-    let row_width = 1 + in_widths.iter().sum::<u32>() + out_widths.iter().map(|width| width + 1).sum::<u32>();
-    let encode = |row: &Row| match row {
-        Row::Reset => hex([(1, 1)].into_iter().chain((1..row_width).map(|_| (0, 1)))),
-        Row::Instant { inputs, expected } => {
-            let checks = expected
-                .iter()
-                .zip(&out_widths)
-                .flat_map(|(value, &width)| [(value.is_some().into(), 1), (value.unwrap_or(0) & mask(width), width)]);
-            hex([(0, 1)].into_iter().chain(inputs.iter().copied().zip(in_widths.iter().copied())).chain(checks))
-        }
-    };
-    let first = options.no_initial_values.then_some(&Row::Reset);
-    let vectors: Vec<String> = first.into_iter().chain(rows).map(encode).collect();
+    let ports = Ports::new(&netlist.interface, options);
+    let sized =
+        |pins: &[(Pin, Name)]| pins.iter().map(|(pin, name)| (name.clone(), pin.width(&netlist.interface))).collect();
+    let bench = Bench { options, inputs: sized(&ports.inputs), outputs: sized(&ports.outputs), ports };
+    let rows: Vec<&Row> = options.no_initial_values.then_some(&Row::Reset).into_iter().chain(rows).collect();
+    let table: Vec<String> = rows.iter().flat_map(|row| bench.encode(row)).collect();
 
-    let top = &ports.module;
-    let mut text = format!(
-        "// {} Do not edit.\n\nmodule {top}_tb;\n  reg clk = 1'b0, reset = 1'b0, enable = 1'b1;\n",
-        banner(netlist)
-    );
-    let (mut fields, mut checks) = (vec!["resets".to_owned()], String::new());
-    let mut connections = vec![
-        ".clk(clk)".to_owned(),
-        format!(".{}({}reset)", ports.reset, if options.reset.is_active_low() { "!" } else { "" }),
-    ];
-    connections.extend(
-        ports
-            .clock_enable
-            .iter()
-            .map(|name| format!(".{name}(enable)"))
-            .chain(ports.done.iter().map(|name| format!(".{name}()"))),
-    );
-    for ((_, name), &width) in ports.inputs.iter().zip(&in_widths) {
-        let _ = writeln!(text, "  reg {}in_{name} = {};", dimension(width), literal(0, width));
-        connections.push(format!(".{}(in_{name})", spelled(name)));
-        fields.push(format!("in_{name}"));
-    }
-    for ((_, name), &width) in ports.outputs.iter().zip(&out_widths) {
-        let _ = writeln!(text, "  wire {0}out_{name};\n  reg {0}want_{name};\n  reg check_{name};", dimension(width));
-        connections.push(format!(".{}(out_{name})", spelled(name)));
-        fields.extend([format!("check_{name}"), format!("want_{name}")]);
-        let _ = writeln!(
-            checks,
-            "      if (check_{name} && out_{name} !== want_{name}) begin\n        \
-             $display(\"MISMATCH instant %0d {name} expected %0d got %0d\", instant, want_{name}, out_{name});\n        \
-             $fatal(1);\n      end"
+    let (top, word_width) = (&bench.ports.module, bench.word_width());
+    let mut text = format!("// {} Do not edit.\n\n{}module {top}_tb;\n", banner(netlist), timescale(options));
+    text += &bench.declarations(table.len());
+    let _ = write!(text, "\n{}\n{FAIL}\n  initial begin\n", bench.instance());
+    if let Some(file) = vector_file {
+        let _ = writeln!(text, "    $readmemh(\"{file}\", rows);");
+    } else {
+        let _ = writeln!(text, "    $dumpfile(\"{top}_tb.vcd\");\n    $dumpvars(0, {top}_tb);");
+        text.extend(
+            table.iter().enumerate().map(|(index, word)| format!("    rows[{index}] = {word_width}'h{word};\n")),
         );
     }
-    let mut table = String::new();
-    match vector_file {
-        Some(file) => table = format!("    $readmemh(\"{file}\", rows);\n"),
-        None => {
-            table += &format!("    $dumpfile(\"{top}_tb.vcd\");\n    $dumpvars(0, {top}_tb);\n");
-            table.extend(
-                vectors.iter().enumerate().map(|(index, row)| format!("    rows[{index}] = {row_width}'h{row};\n")),
-            );
-        }
+    text += "    clk = 1'b0;\n    enable = 1'b1;\n    instant = 0;\n";
+    let _ = writeln!(text, "    for (row = 0; row < {}; row = row + {}) begin", table.len(), bench.words_in_a_row());
+    text += &bench.cycle();
+    text += "    end\n    $display(\"PASS: %0d instants\", instant);\n    $finish;\n  end\nendmodule\n";
+    (text, table.join("\n") + "\n")
+}
+
+impl Bench<'_> {
+    fn row_width(&self) -> usize {
+        let inputs = self.inputs.iter().map(|(_, width)| width);
+        let outputs = self.outputs.iter().map(|(_, width)| width + 1);
+        1 + (inputs.sum::<u32>() + outputs.sum::<u32>()) as usize
     }
-    let (early, late) = if options.registered_outputs { ("", checks.as_str()) } else { (checks.as_str(), "") };
-    // With a clock enable, a cycle that is no instant comes after each one that is.
-    let idle = if options.clock_enable {
-        "      enable = 1'b0;\n      #5 clk = 1'b1;\n      #5 clk = 1'b0;\n      enable = 1'b1;\n"
-    } else {
-        ""
-    };
-    let _ = write!(
-        text,
-        "  reg resets;\n  reg [{}:0] rows [0:{}];\n  integer row, instant;\n\n  {} dut (\n    {}\n  );\n\n  initial begin\n{table}    \
-         instant = 0;\n    for (row = 0; row < {}; row = row + 1) begin\n      {{{}}} = rows[row];\n      reset = resets;\n      \
-         if (!resets) instant = instant + 1;\n      #5;\n{early}      clk = 1'b1;\n      #5;\n{late}      clk = 1'b0;\n{idle}    end\n    \
-         $display(\"PASS: %0d instants\", instant);\n    $finish;\n  end\nendmodule\n",
-        row_width - 1,
-        vectors.len().max(1) - 1,
-        spelled(top),
-        connections.join(",\n    "),
-        vectors.len(),
-        fields.join(", "),
-    );
-    (text, vectors.join("\n") + "\n")
+
+    fn word_width(&self) -> usize {
+        self.row_width().min(WIDEST_WORD)
+    }
+
+    fn words_in_a_row(&self) -> usize {
+        self.row_width().div_ceil(WIDEST_WORD)
+    }
+
+    /// The words of a row in hexadecimal, the lowest first.
+    fn encode(&self, row: &Row) -> Vec<String> {
+        let mut bits = Vec::with_capacity(self.row_width());
+        let mut push = |value: u64, width: u32| bits.extend((0..width).rev().map(|place| (value >> place & 1) as u32));
+        push(matches!(row, Row::Reset).into(), 1);
+        if let Row::Instant { inputs, expected } = row {
+            inputs.iter().zip(&self.inputs).for_each(|(&value, &(_, width))| push(value, width));
+            for (value, &(_, width)) in expected.iter().zip(&self.outputs) {
+                push(value.is_some().into(), 1);
+                push(value.unwrap_or(0) & mask(width), width);
+            }
+        }
+        bits.resize(self.row_width(), 0);
+        let digit = |nibble: &[u32]| char::from_digit(nibble.iter().fold(0, |sum, bit| 2 * sum + bit), 16);
+        bits.rchunks(WIDEST_WORD).map(|word| word.rchunks(4).rev().filter_map(digit).collect()).collect()
+    }
+
+    fn declarations(&self, words: usize) -> String {
+        let mut text = String::from("  reg clk, reset, enable;\n");
+        for (name, width) in &self.inputs {
+            let _ = writeln!(text, "  reg {}in_{name};", dimension(*width));
+        }
+        for (name, width) in &self.outputs {
+            let _ =
+                writeln!(text, "  wire {0}out_{name};\n  reg {0}want_{name};\n  reg check_{name};", dimension(*width));
+        }
+        let _ = writeln!(text, "  reg [{}:0] rows [0:{}];", self.word_width() - 1, words.max(1) - 1);
+        text + "  integer row, instant;\n"
+    }
+
+    fn instance(&self) -> String {
+        let polarity = if self.options.reset.is_active_low() { "!" } else { "" };
+        let mut connections = vec![".clk(clk)".to_owned(), format!(".{}({polarity}reset)", self.ports.reset)];
+        connections.extend(self.ports.clock_enable.iter().map(|name| format!(".{name}(enable)")));
+        connections.extend(self.ports.done.iter().map(|name| format!(".{name}()")));
+        connections.extend(self.inputs.iter().map(|(name, _)| format!(".{}(in_{name})", spelled(name))));
+        connections.extend(self.outputs.iter().map(|(name, _)| format!(".{}(out_{name})", spelled(name))));
+        format!("  {} dut (\n    {}\n  );\n", spelled(&self.ports.module), connections.join(",\n    "))
+    }
+
+    /// The statements that play one row.
+    fn cycle(&self) -> String {
+        let mut fields = vec!["reset".to_owned()];
+        fields.extend(self.inputs.iter().map(|(name, _)| format!("in_{name}")));
+        fields.extend(self.outputs.iter().map(|(name, _)| format!("check_{name}, want_{name}")));
+        let word = |index: usize| if index == 0 { "rows[row]".to_owned() } else { format!("rows[row + {index}]") };
+        let words: Vec<String> = (0..self.words_in_a_row()).rev().map(word).collect();
+        let list =
+            |items: &[String]| items.chunks(6).map(|line| line.join(", ")).collect::<Vec<_>>().join(",\n       ");
+
+        let checks: String = self.outputs.iter().map(|(name, _)| check(name)).collect();
+        let (before_edge, after_edge) = if self.options.registered_outputs { ("", &*checks) } else { (&*checks, "") };
+        let mut text = format!("      {{{}}} = {{{}}};\n", list(&fields), list(&words));
+        text += "      if (!reset) instant = instant + 1;\n";
+        let _ = write!(text, "      #5;\n{before_edge}      clk = 1'b1;\n      #5;\n{after_edge}      clk = 1'b0;\n");
+        if self.options.clock_enable {
+            // A cycle that is no instant comes after each one that is.
+            text += "      enable = 1'b0;\n      #5 clk = 1'b1;\n      #5 clk = 1'b0;\n      enable = 1'b1;\n";
+        }
+        text
+    }
+}
+
+fn check(name: &str) -> String {
+    format!(
+        "      if (check_{name} && out_{name} !== want_{name}) begin
+        $display(\"MISMATCH instant %0d {name} expected %0d got %0d\", instant, want_{name}, out_{name});
+        fail;
+      end
+"
+    )
 }
