@@ -2,6 +2,8 @@
 
 #[path = "generated/Mixer.rs"]
 mod generated;
+#[path = "generated/Lamp.rs"]
+mod stateless;
 
 use rust_hdl::prelude::{Bits, Block, generate_verilog, simulate};
 
@@ -62,9 +64,11 @@ fn settle_with_clock(mixer: &mut Mixer, level: bool) {
 }
 
 #[test]
-fn the_checked_in_module_is_current() {
-    tickwire_in_project("build tests/flows/programs/mixer.strl --emit rust-hdl -o tests/flows/generated --check")
-        .succeeds();
+fn the_checked_in_modules_are_current() {
+    for name in ["mixer", "lamp"] {
+        let build = format!("build tests/flows/programs/{name}.strl --emit rust-hdl -o tests/flows/generated");
+        tickwire_in_project(&format!("{build} --check")).succeeds();
+    }
 }
 
 #[test]
@@ -100,4 +104,13 @@ fn the_verilog_of_rust_hdl_gives_our_trace() {
     let verdict =
         scratch.tickwire("test mixer.strl --scenario mixer.eso --with icarus --verilog top.v --module-name top");
     assert_eq!(verdict.succeeds(), "ok: 296 instants\n");
+}
+
+#[test]
+#[ignore = "needs Icarus Verilog: run `make test`"]
+fn a_module_of_constants_drives_its_outputs() {
+    let (scratch, mut lamp) = (with_programs(&["lamp.strl"]), stateless::Lamp::default());
+    lamp.connect_all();
+    scratch.write("top.v", generate_verilog(&lamp));
+    scratch.tickwire("test lamp.strl --random 3 --with icarus --verilog top.v --module-name top").succeeds();
 }

@@ -71,6 +71,9 @@ pub fn rust_hdl(netlist: &Netlist, options: &VerilogOptions) -> String {
         .collect();
     let gates: Vec<Name> = (0..bits.gates.len()).map(|index| taken.fresh(&format!("gate_{index}"))).collect();
 
+    // rust-hdl prints one `always @(*)`, which never runs unless it reads something.
+    let trigger = latches.is_empty().then(|| taken.fresh("trigger"));
+
     let mut text = format!(
         "// {} Do not edit.\n\nuse rust_hdl::prelude::*;\n\n\
          /// A cycle of `clk` is an instant, and `rst` is synchronous. Signed values are in two's complement.\n{LEAVE_ALONE}\n\
@@ -82,7 +85,7 @@ pub fn rust_hdl(netlist: &Netlist, options: &VerilogOptions) -> String {
         let _ = writeln!(text, "    pub {name}: Signal<{direction}, {ty}>,");
     }
     text.extend(latches.iter().map(|name| format!("    {name}: DFF<Bit>,\n")));
-    text.extend(gates.iter().map(|name| format!("    {name}: Signal<Local, Bit>,\n")));
+    text.extend(gates.iter().chain(&trigger).map(|name| format!("    {name}: Signal<Local, Bit>,\n")));
     let _ =
         write!(text, "}}\n\n{LEAVE_ALONE}\nimpl Logic for {module} {{\n    #[hdl_gen]\n    fn update(&mut self) {{\n");
 
@@ -105,6 +108,7 @@ pub fn rust_hdl(netlist: &Netlist, options: &VerilogOptions) -> String {
     let mut statements: Vec<String> = (gates.iter().zip(&bits.gates))
         .map(|(name, &(a, b))| format!("self.{name}.next = {} & {};", read(a), read(b)))
         .collect();
+    statements.extend(trigger.map(|name| format!("self.{name}.next = self.rst.val();")));
     for (name, &(_, _, next)) in latches.iter().zip(&bits.latches) {
         statements.push(format!("self.{name}.clock.next = self.clk.val();"));
         statements.push(format!("self.{name}.d.next = !self.rst.val() & {};", read(next)));
