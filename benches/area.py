@@ -1,6 +1,8 @@
 """The examples beside Verilog of the same behaviour that was written directly, on iCE40."""
+import json
 import re
 import statistics
+from collections import Counter
 
 from common import ROOT, TICKWIRE, need, run, table
 
@@ -10,8 +12,11 @@ SEEDS = range(1, 8)
 def implement(verilog, folder):
     """Gives LUTs, flip-flops, and the median Fmax in MHz."""
     netlist = folder / "netlist.json"
-    log = run("yosys", "-p", f"synth_ice40 -json {netlist}", verilog)
-    cells = {cell: int(count) for cell, count in re.findall(r"^ +(SB_\w+) +(\d+)$", log, re.M)}
+    run("yosys", "-q", "-p", f"synth_ice40 -json {netlist}", verilog)
+    # The table that `stat` prints changes with the version of Yosys, and the netlist does not.
+    modules = json.loads(netlist.read_text())["modules"].values()
+    top = next(module for module in modules if "top" in module["attributes"])
+    cells = Counter(cell["type"] for cell in top["cells"].values())
     placed = (run("nextpnr-ice40", "--hx1k", "--package", "tq144", "--json", netlist, "--seed", seed) for seed in SEEDS)
     fmax = statistics.median(float(re.findall(r"Max frequency.*: ([\d.]+) MHz", log)[-1]) for log in placed)
     return cells.get("SB_LUT4", 0), sum(count for cell, count in cells.items() if "DFF" in cell), fmax
