@@ -87,12 +87,21 @@ impl<R: BufRead> Cases<R> {
     }
 }
 
-/// Recorders print reals to six digits.
+/// Recorders print reals to six digits, so finite ones may differ by these.
+const RELATIVE_TOLERANCE: f64 = 1e-5;
+const ABSOLUTE_TOLERANCE: f64 = 1e-6;
+
 fn agree(ty: Option<Type>, a: Word, b: Word) -> bool {
-    let real =
-        |word: Word| if ty == Some(Type::Float) { f32::from_bits(word as u32).into() } else { f64::from_bits(word) };
-    a == b
-        || ty.is_some_and(Type::is_real) && (real(a) - real(b)).abs() <= 1e-5 * real(a).abs().max(real(b).abs()) + 1e-6
+    let [a, b] = match ty {
+        Some(Type::Float) => [a, b].map(|word| f32::from_bits(word as u32).into()),
+        Some(Type::Double) => [a, b].map(f64::from_bits),
+        _ => return a == b,
+    };
+    if a.is_finite() && b.is_finite() {
+        (a - b).abs() <= RELATIVE_TOLERANCE * a.abs().max(b.abs()) + ABSOLUTE_TOLERANCE
+    } else {
+        a == b || a.is_nan() && b.is_nan()
+    }
 }
 
 impl Case {

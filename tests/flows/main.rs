@@ -8,6 +8,7 @@ mod support;
 mod command_line;
 mod cosimulation;
 mod examples;
+mod expectations;
 mod formats;
 mod host_data;
 mod options;
