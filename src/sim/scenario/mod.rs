@@ -1,11 +1,13 @@
 //! Reads scenarios in the `.esi` format of the Esterel v5 simulator, a line at a time.
 
+mod signals;
+
 use std::io::BufRead;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use crate::base::model::{Interface, Port, PortId, Strings, Word};
-use crate::base::source::{COLOUR_CODE_HELP, Code, Diagnostic, Lines, Problem, Sources, Span, colour_code_length};
+use crate::base::model::{Interface, PortId, Strings, Word};
+use crate::base::source::{Code, Diagnostic, Lines, Problem, Sources, Span};
 use crate::base::support::{HashMap, Name, SecondaryMap, limits};
 
 pub enum Item {
@@ -267,91 +269,5 @@ impl<R: BufRead> Scenario<R> {
             }
             outputs.extend(self.signal(false, strings)?);
         }
-    }
-
-    fn input(&mut self, strings: &mut Strings) -> Read<()> {
-        let before = self.rest().len();
-        let Some((port, value)) = self.signal(true, strings)? else { return Ok(()) };
-        let (declared, length) = (&self.interface.ports[port], before - self.rest().len());
-        match (declared.ty, value, std::mem::replace(&mut self.is_present[port], true)) {
-            (None, _, true) => return Ok(()),
-            (Some(_), _, true) => {
-                return self.fail(length, format!("`{}` is given twice in one instant", declared.name));
-            }
-            _ => self.inputs.push((port, value.unwrap_or(0))),
-        }
-        match (declared.ty, value) {
-            (Some(_), None) => self.fail(length, format!("`{0}` needs a value: write `{0}(...)`", declared.name)),
-            _ => Ok(()),
-        }
-    }
-
-    /// `S`, `S(3)`, `S=3` or `S("3")`. `None` for `tick`.
-    fn signal(&mut self, is_input: bool, strings: &mut Strings) -> Read<Option<(PortId, Option<Word>)>> {
-        let noun = if is_input { "input" } else { "output" };
-        let length = self.skip(is_name_character);
-        let name = self.last(length);
-        if length == 0 || name.starts_with(|c: char| c.is_ascii_digit()) {
-            let mut problem = Problem::error(Code::Scenario, format!("expected the name of an {noun}"));
-            if ["//", "/*", "#"].iter().any(|sign| self.rest().starts_with(sign)) {
-                problem = problem.help("a comment starts with `%`");
-            } else if colour_code_length(self.rest()).is_some() {
-                problem = problem.help(COLOUR_CODE_HELP);
-            }
-            return Err(self.diagnose(length, problem));
-        }
-        let fits = |port: &Port| if is_input { port.direction.is_input() } else { port.direction.is_output() };
-        let port = match self.ports.get(name).copied().filter(|&port| fits(&self.interface.ports[port])) {
-            Some(port) => port,
-            None if name == "tick" => return Ok(None),
-            None => {
-                self.interface.port_named(name, is_input, Code::Scenario).map_err(|it| self.diagnose(length, it))?
-            }
-        };
-        let Some((text, length)) = self.value()? else { return Ok(Some((port, None))) };
-        let declared = &self.interface.ports[port];
-        match declared.ty.map(|ty| ty.read(&text, strings)) {
-            Some(Ok(word)) => Ok(Some((port, Some(word)))),
-            Some(Err(wanted)) => self.fail(length, format!("the value of `{}` must be {wanted}", declared.name)),
-            None if text.trim() == "1" => Ok(Some((port, None))),
-            None => {
-                let problem =
-                    Problem::error(Code::Scenario, format!("`{}` is pure, and takes no value", declared.name));
-                Err(self
-                    .diagnose(length, problem.help("name it when it is present, and leave it out when it is absent")))
-            }
-        }
-    }
-
-    /// The text of a value without its quotes, and how much was read for it.
-    fn value(&mut self) -> Read<Option<(String, usize)>> {
-        if !self.rest().trim_start().starts_with(['(', '=']) {
-            return Ok(None);
-        }
-        self.skip(char::is_whitespace);
-        let before = self.rest().len();
-        let is_bracketed = self.eat("(") || !self.eat("=");
-        self.skip(char::is_whitespace);
-        let mut text = String::new();
-        if self.rest().starts_with(['“', '”', '‘']) {
-            return self.fail(0, "curly quotes cannot enclose a value: write straight ones, as in \"text\"");
-        } else if !self.rest().starts_with('"') {
-            let length = self
-                .skip(|c| if is_bracketed { c != ')' && c != ';' } else { !c.is_whitespace() && !",;%".contains(c) });
-            text.push_str(self.last(length).trim_end());
-        }
-        while self.eat("\"") {
-            let length = self.skip(|c| c != '"');
-            text.push_str(self.last(length));
-            if !self.eat("\"") {
-                return self.fail(before, "this string is not closed on its line");
-            }
-            text.extend(self.rest().starts_with('"').then_some('"'));
-        }
-        self.skip(|c| is_bracketed && c.is_whitespace());
-        if is_bracketed && !self.eat(")") {
-            return self.fail(before - self.rest().len(), "this value has no `)`");
-        }
-        Ok(Some((text, before - self.rest().len())))
     }
 }
