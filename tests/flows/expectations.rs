@@ -23,3 +23,31 @@ fn a_real_that_is_not_finite_agrees_only_with_its_like() {
         }
     }
 }
+
+const BOTH: &str = "module M: input A, B; output O; every immediate [A and B] do emit O end end module";
+
+#[test]
+fn a_trailing_comment_belongs_to_the_instant_before_it() {
+    for scenario in ["A B; % Output: O % at last!\n;", "!reset; A B; % Output: O\n;", ";\n!reset; % Output: O\nA B;"] {
+        assert_eq!(test(BOTH, scenario).succeeds(), "ok: 2 instants\n", "{scenario}");
+    }
+}
+
+#[test]
+fn the_semicolon_may_stand_in_the_comment() {
+    let scenario = "A B % Output: O ;\n\n% a remark\n% Output: ;\n! reset;\nA % Output:; % none\nB A % Output: O;";
+    assert_eq!(test(BOTH, scenario).succeeds(), "ok: 4 instants\n");
+    assert_contains(&test(BOTH, "A B % Output: O ;\nA % Output: O ;\n").fails_with("mismatch"), "instant 2");
+    let scratch = Scratch::with("m.strl", BOTH);
+    scratch.write("m.eso", scenario);
+    assert_eq!(scratch.tickwire("sim m.strl --scenario m.eso").succeeds().matches("--- Output").count(), 4);
+}
+
+#[test]
+fn a_semicolon_in_the_comment_is_idle_if_the_instant_has_its_own() {
+    for scenario in ["A B % Output: O;\n;\n", "% Output: O;\nA B;\n", "% Output: O;\nA\nB;\n"] {
+        let outcome = test(BOTH, scenario);
+        assert_contains(&outcome.stderr, "does not end the instant");
+        assert_eq!(outcome.succeeds(), "ok: 1 instant\n", "{scenario}");
+    }
+}

@@ -1,7 +1,9 @@
 //! Reads scenarios in the `.esi` format of the Esterel v5 simulator, a line at a time.
 
+mod comments;
 mod signals;
 
+use std::collections::VecDeque;
 use std::io::BufRead;
 use std::rc::Rc;
 use std::sync::Arc;
@@ -49,6 +51,13 @@ pub struct Scenario<R> {
     line: Rc<str>,
     number: usize,
     comment_start: usize,
+    /// Lines that have been looked at, but not yet read.
+    lines_ahead: VecDeque<String>,
+    /// Whether the last `;` of this line ended an instant, and not a command.
+    follows_instant: bool,
+    /// Whether an instant ends with this line, by the `;` in its comment.
+    comment_ends_instant: bool,
+    has_warned_of_semicolon: bool,
     /// How much of the line has been read; `None` between lines.
     at: Option<usize>,
     pub inputs: Vec<(PortId, Word)>,
@@ -85,6 +94,10 @@ impl<R: BufRead> Scenario<R> {
             reads_expectations,
             line: Rc::default(),
             comment_start: 0,
+            lines_ahead: VecDeque::new(),
+            follows_instant: false,
+            comment_ends_instant: false,
+            has_warned_of_semicolon: false,
             number: 0,
             at: None,
             inputs: Vec::new(),
@@ -111,7 +124,7 @@ impl<R: BufRead> Scenario<R> {
 
     /// Drops the rest of the line and the unfinished event, so that a prompt can go on after an error.
     pub fn recover(&mut self) {
-        (self.at, self.is_complete) = (None, true);
+        (self.at, self.is_complete, self.comment_ends_instant) = (None, true, false);
     }
 
     pub fn is_in_event(&self) -> bool {
@@ -168,6 +181,7 @@ impl<R: BufRead> Scenario<R> {
             }
             self.skip(|c| c.is_whitespace() || c == ',' || c == '\u{200B}');
             match self.rest().chars().next() {
+                None if std::mem::take(&mut self.comment_ends_instant) => return self.end_event().map(Some),
                 None => {
                     if !self.inputs.is_empty() && !self.line.trim().is_empty() {
                         self.last_input = (self.line.clone(), self.number);
@@ -180,7 +194,10 @@ impl<R: BufRead> Scenario<R> {
                     None => {}
                     expectation => return Ok(expectation),
                 },
-                Some(';') => return self.end_event().map(Some),
+                Some(';') => {
+                    self.advance(1);
+                    return self.end_event().map(Some);
+                }
                 Some('!') => match self.command()? {
                     None => {}
                     item => return Ok(item),
@@ -196,18 +213,24 @@ impl<R: BufRead> Scenario<R> {
         self.rest()[1..].chars().next().is_none_or(|next| next.is_whitespace() || "%;".contains(next))
     }
 
-    fn read_line(&mut self) -> Read<bool> {
+    fn fetch_line(&mut self) -> Read<Option<String>> {
         let mut line = String::new();
-        let has_line = !self.has_ended
-            && self.lines.append_line(&mut line).map_err(|error| {
-                self.has_ended = true;
-                let code = if error.kind() == std::io::ErrorKind::FileTooLarge { Code::Limit } else { Code::Io };
-                Diagnostic::new(
-                    Problem::error(code, format!("cannot read `{}`: {error}", self.file)),
-                    &Sources::default(),
-                )
-            })?;
-        self.line = line.into();
+        let has_line = self.lines.append_line(&mut line).map_err(|error| {
+            self.has_ended = true;
+            let code = if error.kind() == std::io::ErrorKind::FileTooLarge { Code::Limit } else { Code::Io };
+            Diagnostic::new(Problem::error(code, format!("cannot read `{}`: {error}", self.file)), &Sources::default())
+        })?;
+        Ok(has_line.then_some(line))
+    }
+
+    fn read_line(&mut self) -> Read<bool> {
+        let line = match self.lines_ahead.pop_front() {
+            _ if self.has_ended => None,
+            None => self.fetch_line()?,
+            line => line,
+        };
+        let has_line = line.is_some();
+        (self.line, self.follows_instant) = (line.unwrap_or_default().into(), false);
         (self.number, self.at) = (self.number + usize::from(has_line), has_line.then_some(0));
         Ok(has_line)
     }
@@ -225,12 +248,11 @@ impl<R: BufRead> Scenario<R> {
     }
 
     fn end_event(&mut self) -> Read<Item> {
-        self.advance(1);
         if let Some(relation) = self.interface.broken_relation(|port| self.is_present[port]) {
             return self
                 .fail(1, format!("this instant breaks the relation `{}`", self.interface.show_relation(relation)));
         }
-        self.is_complete = true;
+        (self.is_complete, self.follows_instant) = (true, true);
         Ok(Item::Instant)
     }
 
@@ -238,6 +260,7 @@ impl<R: BufRead> Scenario<R> {
         if !self.inputs.is_empty() {
             return self.fail(0, "the event before this command has no `;`");
         }
+        self.follows_instant = false;
         let length = self.skip(|c| c != ';' && c != '%');
         let is_reset = self.last(length)[1..].trim().eq_ignore_ascii_case("reset");
         let skipped = Problem::warning(Code::Scenario, "this command of the v5 simulator is skipped");
@@ -248,26 +271,5 @@ impl<R: BufRead> Scenario<R> {
             return self.fail(length, "`!reset` ends with `;`");
         }
         Ok(item)
-    }
-
-    fn comment(&mut self, strings: &mut Strings) -> Read<Option<Item>> {
-        self.comment_start = self.line.len() - self.rest().len();
-        let follows_instant = self.line[..self.comment_start].trim_end().ends_with(';') && !self.line.contains('!');
-        self.skip(|c| c == '%' || c.is_whitespace());
-        let is_listing = self.reads_expectations && self.eat("Output");
-        let is_recorded = self.eat("s");
-        self.skip(char::is_whitespace);
-        if !is_listing || !self.eat(":") {
-            self.skip(|_| true);
-            return Ok(None);
-        }
-        let mut outputs = Vec::new();
-        loop {
-            self.skip(|c| c.is_whitespace() || c == ',' || c == ';');
-            if self.rest().is_empty() || self.rest().starts_with('%') {
-                return Ok(Some(Item::Expectation { of_last_instant: is_recorded || follows_instant, outputs }));
-            }
-            outputs.extend(self.signal(false, strings)?);
-        }
     }
 }
