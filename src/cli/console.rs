@@ -17,6 +17,8 @@ pub enum Failure {
     Diagnosed(Diagnostics),
     /// Whoever read the output has seen enough.
     ClosedPipe,
+    /// The process is about to end by the signal that it was sent.
+    Interrupted,
 }
 
 /// For a problem with no place in any source.

@@ -11,9 +11,6 @@ use crate::base::source::{Code, Problem};
 use crate::base::support::limits;
 
 pub fn failed(verb: &str, path: &Path, error: &io::Error) -> Failure {
-    if error.kind() == io::ErrorKind::BrokenPipe {
-        return Failure::ClosedPipe;
-    }
     Problem::error(Code::Io, format!("cannot {verb} `{}`: {error}", path.display())).into()
 }
 
@@ -50,6 +47,54 @@ fn is_host_file(path: &Path) -> bool {
     path.to_string_lossy().ends_with("_host.v") && path.is_file() && !is_generated()
 }
 
+/// Standard output or standard error, if it leads to this file.
+#[cfg(unix)]
+fn standard_stream(file: &fs::Metadata) -> Option<File> {
+    use std::os::fd::AsFd;
+    use std::os::unix::fs::MetadataExt;
+    let streams = [io::stdout().as_fd().try_clone_to_owned(), io::stderr().as_fd().try_clone_to_owned()];
+    let is_same = |stream: &File| stream.metadata().is_ok_and(|it| (it.dev(), it.ino()) == (file.dev(), file.ino()));
+    streams.into_iter().flatten().map(File::from).find(is_same)
+}
+
+#[cfg(not(unix))]
+fn standard_stream(_: &fs::Metadata) -> Option<File> {
+    None
+}
+
+/// A stream whose reader may leave. What is written after that is dropped, so that other outputs are not lost with it.
+pub struct Closable<W> {
+    pub stream: W,
+    pub is_closed: bool,
+}
+
+impl<W: Write> Closable<W> {
+    pub fn new(stream: W) -> Self {
+        Self { stream, is_closed: false }
+    }
+
+    /// `None` if the reader has left.
+    fn attempt<T>(&mut self, operation: impl FnOnce(&mut W) -> io::Result<T>) -> io::Result<Option<T>> {
+        match (!self.is_closed).then(|| operation(&mut self.stream)).transpose() {
+            Err(error) if error.kind() == io::ErrorKind::BrokenPipe => {
+                self.is_closed = true;
+                Ok(None)
+            }
+            outcome => outcome,
+        }
+    }
+}
+
+impl<W: Write> Write for Closable<W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        Ok(self.attempt(|stream| stream.write(bytes))?.unwrap_or(bytes.len()))
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.attempt(W::flush).map(drop)
+    }
+}
+
 /// Hands out output files, none of which is an input or another output.
 pub struct Outputs {
     in_use: Vec<PathBuf>,
@@ -67,8 +112,7 @@ impl Outputs {
         let existing = fs::metadata(path).ok();
         // A device or a pipe cannot be replaced, only written to.
         if existing.as_ref().is_some_and(|it| !it.is_file()) {
-            let file = File::options().write(true).open(path).map_err(fail)?;
-            return Ok(Output { path: path.to_owned(), writer: BufWriter::new(file), pending: None });
+            return Ok(Output::direct(path, File::options().write(true).open(path).map_err(fail)?));
         }
         let target = resolved(path).map_err(fail)?;
         if self.in_use.contains(&target) || is_host_file(&target) {
@@ -76,6 +120,13 @@ impl Outputs {
             return Err(usage(format!("writing `{}` would overwrite {what}", path.display()))
                 .help("choose another path")
                 .into());
+        }
+        // Nor may a file that the shell has opened for this process, as with `--record /dev/stdout >> log`.
+        if let Some(stream) = existing.as_ref().and_then(standard_stream) {
+            return Ok(Output::direct(path, stream));
+        }
+        if path.starts_with("/dev/fd") || path.starts_with("/proc/self/fd") {
+            return Ok(Output::direct(path, File::options().append(true).open(path).map_err(fail)?));
         }
         if existing.as_ref().is_some_and(|it| it.permissions().readonly()) {
             return Err(fail(io::Error::new(io::ErrorKind::PermissionDenied, "the file is read-only")));
@@ -88,7 +139,7 @@ impl Outputs {
         self.in_use.push(target.clone());
         Ok(Output {
             path: path.to_owned(),
-            writer: BufWriter::with_capacity(1 << 16, file),
+            writer: BufWriter::with_capacity(1 << 16, Closable::new(file)),
             pending: Some((temporary, target)),
         })
     }
@@ -108,11 +159,24 @@ impl Outputs {
 /// A file being written under another name. Dropped, it leaves no trace.
 pub struct Output {
     path: PathBuf,
-    writer: BufWriter<File>,
+    writer: BufWriter<Closable<File>>,
     pending: Option<(TempPath, PathBuf)>,
 }
 
 impl Output {
+    fn direct(path: &Path, file: File) -> Self {
+        Self { path: path.to_owned(), writer: BufWriter::new(Closable::new(file)), pending: None }
+    }
+
+    /// Whether this is a file of its own, and not a stream.
+    pub fn is_stored(&self) -> bool {
+        self.pending.is_some()
+    }
+
+    pub fn is_closed(&self) -> bool {
+        self.writer.get_ref().is_closed
+    }
+
     pub fn failed(&self, error: &io::Error) -> Failure {
         failed("write", &self.path, error)
     }

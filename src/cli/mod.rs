@@ -8,6 +8,7 @@ mod cosim;
 mod explain;
 mod files;
 mod ice40;
+mod interrupt;
 mod project;
 mod report;
 mod rewrite;
@@ -102,13 +103,15 @@ pub fn run_command_line() -> ExitCode {
             console.print(script)
         }
     };
-    match outcome {
-        Ok(()) | Err(Failure::ClosedPipe) => ExitCode::SUCCESS,
+    let status = match outcome {
+        Ok(()) | Err(Failure::ClosedPipe | Failure::Interrupted) => ExitCode::SUCCESS,
         Err(Failure::Diagnosed(diagnostics)) => {
             diagnostics.iter().for_each(|diagnostic| console.show(diagnostic));
             let is_environment =
                 diagnostics.iter().any(|diagnostic| matches!(diagnostic.code, "usage" | "io" | "tool"));
             ExitCode::from(if is_environment { 2 } else { 1 })
         }
-    }
+    };
+    interrupt::obey();
+    status
 }

@@ -2,14 +2,17 @@
 //! scripts or arguments.
 
 use std::fs::File;
-use std::process::{Command, ExitStatus, Stdio};
-use std::time::Duration;
+use std::io;
+use std::path::PathBuf;
+use std::process::{Child, Command, ExitStatus, Stdio};
+use std::time::{Duration, Instant};
 
 use tempfile::TempDir;
 use wait_timeout::ChildExt;
 
 use super::console::{Failure, Outcome};
 use super::files::failed;
+use super::interrupt;
 use crate::base::source::{Code, Problem};
 
 #[derive(clap::Args, Clone, Copy)]
@@ -71,11 +74,10 @@ impl Finished {
 
 impl Workshop {
     pub fn new(patience: Patience) -> Outcome<Self> {
-        let folder = tempfile::Builder::new().prefix("tickwire-").tempdir();
-        Ok(Self {
-            folder: folder.map_err(|error| failed("create a folder in", &std::env::temp_dir(), &error))?,
-            patience,
-        })
+        interrupt::defer();
+        let parent = scratch_parent();
+        let folder = tempfile::Builder::new().prefix("tickwire-").tempdir_in(&parent);
+        Ok(Self { folder: folder.map_err(|error| failed("create a folder in", &parent, &error))?, patience })
     }
 
     pub fn write(&self, name: &str, bytes: impl AsRef<[u8]>) -> Outcome {
@@ -100,7 +102,7 @@ impl Workshop {
 
     pub fn run_if_installed(&self, tool: Tool, arguments: &[&str]) -> Outcome<Option<Finished>> {
         let cannot_run =
-            |error: std::io::Error| Problem::error(Code::Tool, format!("cannot run `{}`: {error}", tool.command));
+            |error: io::Error| Problem::error(Code::Tool, format!("cannot run `{}`: {error}", tool.command));
         let log = File::create(self.folder.path().join("log")).map_err(cannot_run)?;
         let program =
             tool.command.strip_prefix("./").map_or(tool.command.into(), |built| self.folder.path().join(built));
@@ -108,19 +110,48 @@ impl Workshop {
         command
             .args(arguments)
             .current_dir(&self.folder)
+            .envs(["TMPDIR", "TMP", "TEMP"].map(|name| (name, self.folder.path())))
             .stdin(Stdio::null())
             .stdout(log.try_clone().map_err(cannot_run)?)
             .stderr(log);
+        // In a group of its own, the tool can be stopped with all that it has started.
+        #[cfg(unix)]
+        std::os::unix::process::CommandExt::process_group(&mut command, 0);
         let mut child = match command.spawn() {
-            Err(error) if error.kind() == std::io::ErrorKind::NotFound => return Ok(None),
+            Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(None),
             spawned => spawned.map_err(cannot_run)?,
         };
         let seconds = self.patience.tool_timeout;
-        let Some(status) = child.wait_timeout(Duration::from_secs(seconds.into())).map_err(cannot_run)? else {
-            child.kill().and_then(|()| child.wait()).map_err(cannot_run)?;
+        let Some(status) = wait(&mut child, Duration::from_secs(seconds.into())).map_err(cannot_run)? else {
+            if interrupt::has_come() {
+                return Err(Failure::Interrupted);
+            }
             let problem = Problem::error(Code::Tool, format!("`{}` was stopped after {seconds} s", tool.command));
             return Err(problem.help("give it longer with `--tool-timeout`").into());
         };
         Ok(Some(Finished { tool, status, succeeded: status.success(), said: self.read("log")? }))
     }
+}
+
+/// The user's temporary folder, unless its path would break the shell commands and makefiles that the tools write.
+fn scratch_parent() -> PathBuf {
+    let chosen = std::env::temp_dir();
+    let real = chosen.canonicalize().unwrap_or(chosen);
+    let is_plain = |c: char| c.is_alphanumeric() || "/._-+".contains(c);
+    if cfg!(unix) && !real.to_string_lossy().chars().all(is_plain) { "/tmp".into() } else { real }
+}
+
+/// `None` if the tool had to be stopped, for taking too long or for an interrupt.
+fn wait(child: &mut Child, patience: Duration) -> io::Result<Option<ExitStatus>> {
+    let start = Instant::now();
+    while start.elapsed() < patience && !interrupt::has_come() {
+        if let Some(status) = child.wait_timeout(interrupt::POLL)? {
+            return Ok(Some(status));
+        }
+    }
+    #[cfg(unix)]
+    rustix::process::kill_process_group(rustix::process::Pid::from_child(child), rustix::process::Signal::KILL)?;
+    #[cfg(not(unix))]
+    child.kill()?;
+    child.wait().map(|_| None)
 }

@@ -2,8 +2,11 @@
 
 use std::collections::BTreeMap;
 use std::fs::{self, File};
+use std::io::{BufRead, BufReader, Write};
 use std::os::unix::fs::{PermissionsExt, symlink};
+use std::os::unix::process::ExitStatusExt;
 use std::path::{Path, PathBuf};
+use std::process::Stdio;
 
 use crate::common::{Outcome, Scratch};
 use crate::programs::{ECHO, module};
@@ -179,4 +182,42 @@ fn a_rebuild_keeps_links_and_permissions() {
     scratch.tickwire("build m.strl -o .").succeeds();
     assert!(scratch.path("M.v").is_symlink() && scratch.read("rtl/real.v").contains("module M"));
     assert_eq!(fs::metadata(scratch.path("rtl/real.v")).unwrap().permissions().mode() & 0o777, 0o640);
+}
+
+#[test]
+fn the_files_are_completed_after_the_reader_of_the_transcript_has_left() {
+    let scratch = Scratch::with("m.strl", ECHO);
+    scratch.tickwire("sim m.strl --random 100000 --vcd whole.vcd --record whole.eso").succeeds();
+    let script = "\"$0\" sim m.strl --random 100000 --vcd w.vcd | head -1
+                  \"$0\" sim m.strl --random 100000 --quiet --vcd /dev/stdout --record r.eso | head -1";
+    scratch.tool("sh", &["-c", script, env!("CARGO_BIN_EXE_tickwire")]).succeeds();
+    assert!(scratch.read("w.vcd") == scratch.read("whole.vcd") && scratch.read("r.eso") == scratch.read("whole.eso"));
+}
+
+#[test]
+fn an_interrupt_keeps_what_was_simulated() {
+    let scratch = Scratch::with("m.strl", ECHO);
+    let mut command = scratch.tickwire_command();
+    command.args(["sim", "m.strl", "--record", "r.eso", "--vcd", "w.vcd"]);
+    let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
+    let (mut input, output) = (child.stdin.take().unwrap(), BufReader::new(child.stdout.take().unwrap()));
+    input.write_all(b"A;\nA").unwrap();
+    assert_eq!(output.lines().nth(1).unwrap().unwrap(), "--- Output: O");
+    scratch.tool("sh", &["-c", &format!("kill -INT {}", child.id())]).succeeds();
+    assert_eq!(child.wait().unwrap().signal(), Some(2));
+    assert_eq!(scratch.read("r.eso"), "A;  % Outputs: O\n");
+    assert!(scratch.read("w.vcd").ends_with("#10\n"));
+}
+
+#[test]
+fn a_file_that_the_shell_opened_is_added_to() {
+    let scratch = Scratch::with("m.strl", ECHO);
+    scratch.write("s.esi", "A;\n");
+    for (path, descriptor) in [("/dev/stdout", 1), ("/dev/stderr", 2), ("/dev/fd/3", 3)] {
+        scratch.write("log", "earlier\n");
+        let script = format!("\"$0\" sim m.strl --scenario s.esi --record {path} {descriptor}>> log");
+        scratch.tool("sh", &["-c", &script, env!("CARGO_BIN_EXE_tickwire")]).succeeds();
+        let log = scratch.read("log");
+        assert!(log.starts_with("earlier\n") && log.ends_with("A;  % Outputs: O\n"), "{path}: {log}");
+    }
 }

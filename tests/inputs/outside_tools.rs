@@ -84,3 +84,27 @@ fn no_path_of_the_user_reaches_a_tool() {
         assert!(calls.contains("design.v") && !calls.contains("odd"), "{calls}");
     }
 }
+
+/// The child holds a pipe open, and the test would wait for as long as it lived.
+#[test]
+fn a_timeout_stops_the_children_of_the_tool() {
+    let scratch = with_tools(&[("iverilog", "sleep 600 > \"$CALLS\" & wait")]);
+    scratch.tool("mkfifo", &["calls"]).succeeds();
+    std::thread::scope(|threads| {
+        let pipe = threads.spawn(|| scratch.tool("timeout", &["60", "cat", "calls"]));
+        run(&scratch, ICARUS.split(' ').chain(["--tool-timeout", "1"])).fails_with("tool");
+        pipe.join().unwrap().succeeds();
+    });
+}
+
+#[test]
+#[ignore = "needs Icarus Verilog, Verilator and Yosys: run `make test`"]
+fn the_temporary_folder_may_be_relative_or_have_a_space() {
+    let scratch = Scratch::with("m.strl", ECHO);
+    for folder in ["plain", "with space"] {
+        fs::create_dir(scratch.path(folder)).unwrap();
+        for (_, arguments) in USES {
+            Outcome::of(scratch.tickwire_command().args(arguments.split(' ')).env("TMPDIR", folder)).succeeds();
+        }
+    }
+}

@@ -1,11 +1,12 @@
 //! Where the inputs of a run come from.
 
-use std::io::{self, BufRead, IsTerminal};
+use std::io::{self, BufRead, BufReader, IsTerminal};
 use std::path::Path;
 
 use crate::base::source::Diagnostic;
 use crate::cli::console::{Console, Outcome};
 use crate::cli::files;
+use crate::cli::interrupt::{self, UntilInterrupt};
 use crate::cli::project::Project;
 use crate::sim::{BLOCK, Dice, Frame, Item, Run, Scenario};
 
@@ -38,8 +39,8 @@ impl<'a> Feed<'a> {
 
     pub fn scenario(project: &Project, path: Option<&Path>) -> Outcome<Self> {
         let (name, reader): (_, Box<dyn BufRead>) = match path {
-            Some(path) => (path.to_string_lossy(), Box::new(files::open(path)?)),
-            None => ("<stdin>".into(), Box::new(io::stdin().lock())),
+            Some(path) => (path.to_string_lossy(), Box::new(BufReader::new(UntilInterrupt::new(files::open(path)?)))),
+            None => ("<stdin>".into(), Box::new(BufReader::new(UntilInterrupt::new(io::stdin())))),
         };
         let is_interactive = path.is_none() && io::stdin().is_terminal();
         if is_interactive {
@@ -63,6 +64,10 @@ impl<'a> Feed<'a> {
 
     pub fn fill(&mut self, frame: &mut Frame) -> Outcome<Fed> {
         match self {
+            _ if interrupt::has_come() => {
+                frame.clear();
+                Ok(Fed::End)
+            }
             Self::Text(text) => text.fill(frame),
             Self::Random { run, left } => {
                 run.draw(frame);
@@ -93,7 +98,8 @@ impl Text {
             }
             if self.is_interactive && std::mem::take(&mut self.needs_prompt) {
                 let prompt = if self.scenario.is_in_event() { "..." } else { &frame.layout.interface.module };
-                self.console.print(format!("{prompt}> "))?;
+                // With nobody to read the prompt, the run still goes to its files.
+                let _ = self.console.print(format!("{prompt}> "));
             }
             match self.scenario.next(&mut frame.strings) {
                 Ok(Some(Item::Instant)) => frame.push(&self.scenario.inputs),
@@ -106,6 +112,8 @@ impl Text {
                 Ok(Some(Item::Warning(warning))) => self.console.show(&warning),
                 Ok(Some(Item::Expectation { .. })) => {}
                 Ok(Some(Item::Reset)) => self.held_back = Some(Ok(Fed::Reset)),
+                // The interrupt may have cut an event in two.
+                Err(_) if interrupt::has_come() => self.held_back = Some(Ok(Fed::End)),
                 Ok(None) => self.held_back = Some(Ok(Fed::End)),
                 Err(error) => self.held_back = Some(Err(error)),
             }

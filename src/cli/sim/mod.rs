@@ -10,10 +10,12 @@ use std::time::Instant;
 use self::feed::{Fed, Feed};
 pub use self::setup::{EngineName, Setup};
 use self::watchers::Watchers;
-use super::console::{Console, Outcome, usage};
+use super::console::{Console, Failure, Outcome, usage};
+use super::interrupt;
 use super::project::{Files, Level, Project, assignment};
 use crate::base::model::{Direction, ProbeKind};
 use crate::base::support::mask;
+use crate::base::support::names::counted;
 use crate::sim::views::{coverage, summary};
 use crate::sim::{Batch, Channel, Dice, Engine, Frame, Rate, Vectors};
 
@@ -120,6 +122,9 @@ impl Sim {
         };
         let mut outputs = project.outputs(self.scenario.as_ref());
         let [mut vcd, mut record] = [None, None];
+        if self.vcd.is_some() || self.record.is_some() {
+            interrupt::defer();
+        }
         for (file, path) in [(&mut vcd, &self.vcd), (&mut record, &self.record)] {
             *file = path.as_deref().map(|path| outputs.create(path)).transpose()?;
         }
@@ -137,7 +142,11 @@ impl Sim {
                 }
                 instants += frame.length as u64;
                 progress.advance(if shows_progress { frame.length as u64 } else { 0 });
-                fed = watchers.block(frame, None).and_then(|()| if has_come { Ok(Fed::End) } else { feed.fill(frame) });
+                fed = watchers.block(frame, None).and_then(|()| match has_come {
+                    _ if watchers.is_pointless() => Err(Failure::ClosedPipe),
+                    true => Ok(Fed::End),
+                    false => feed.fill(frame),
+                });
                 matches!(fed, Ok(Fed::Instants))
             });
             match (stopped, fed?) {
@@ -155,6 +164,10 @@ impl Sim {
         vcd.into_iter().chain(record).try_for_each(super::files::Output::commit)?;
         if let Some(stop) = stop {
             return Err(project.fail(stop.problem));
+        }
+        if interrupt::has_come() {
+            project.console.remark(&format!("interrupted: the files hold {}", counted(instants, "instant")));
+            return Err(Failure::Interrupted);
         }
         match (&self.until, has_come) {
             (Some(name), true) => project.console.print(format!("`{name}` is emitted in instant {instants}\n"))?,

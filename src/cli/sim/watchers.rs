@@ -5,14 +5,14 @@ use std::path::Path;
 
 use super::Sim;
 use crate::cli::console::{Outcome, output_failed};
-use crate::cli::files::{Output, failed};
+use crate::cli::files::{Closable, Output, failed};
 use crate::sim::views::{Transcript, Vcd, Wave};
 use crate::sim::{Channel, Frame, Layout};
 
 const WAVE_COLUMNS: usize = 100;
 
 pub struct Watchers<'a> {
-    out: StdoutLock<'static>,
+    out: Closable<StdoutLock<'static>>,
     transcript: Option<Transcript>,
     wave: Option<Wave>,
     vcd: Option<(Vcd<&'a mut Output>, &'a Path)>,
@@ -30,7 +30,7 @@ impl<'a> Watchers<'a> {
         let style = if is_interactive { Transcript::Answers } else { Transcript::Whole };
         let begin = |(file, path)| Ok((Vcd::new(file, layout).map_err(|error| failed("write", path, &error))?, path));
         Ok(Self {
-            out: io::stdout().lock(),
+            out: Closable::new(io::stdout().lock()),
             transcript: Some(style).filter(|_| !sim.quiet && (is_interactive || !sim.wave)),
             wave: sim.wave.then(|| Wave::new(layout)),
             vcd: vcd.zip(sim.vcd.as_deref()).map::<Outcome<_>, _>(begin).transpose()?,
@@ -39,13 +39,23 @@ impl<'a> Watchers<'a> {
     }
 
     pub fn is_on_terminal(&self) -> bool {
-        self.transcript.is_some() && self.out.is_terminal()
+        self.transcript.is_some() && self.out.stream.is_terminal()
+    }
+
+    /// Whether a reader has left, and no file is still to be completed.
+    pub fn is_pointless(&mut self) -> bool {
+        let vcd = self.vcd.as_mut().map(|(vcd, _)| &**vcd.destination());
+        let files = || vcd.into_iter().chain(self.record.as_deref());
+        (self.out.is_closed || files().any(Output::is_closed)) && !files().any(Output::is_stored)
     }
 
     /// `unknown` is given if the run stops in the block's last instant.
     pub fn block(&mut self, frame: &Frame, unknown: Option<&[Channel]>) -> Outcome {
         let (is_cut, unknown) = (unknown.is_some(), unknown.unwrap_or_default());
-        self.transcript.map_or(Ok(()), |it| it.block(frame, is_cut, &mut self.out)).map_err(output_failed)?;
+        self.transcript
+            .filter(|_| !self.out.is_closed)
+            .map_or(Ok(()), |it| it.block(frame, is_cut, &mut self.out))
+            .map_err(output_failed)?;
         self.wave.iter_mut().for_each(|wave| wave.block(frame, unknown));
         if let Some((vcd, path)) = &mut self.vcd {
             vcd.block(frame, unknown).map_err(|error| failed("write", path, &error))?;

@@ -159,6 +159,10 @@ impl<W: Write> Vcd<W> {
         Ok(())
     }
 
+    pub fn destination(&mut self) -> &W {
+        self.writer.writer()
+    }
+
     pub fn finish(mut self) -> io::Result<()> {
         self.writer.timestamp(self.time)?;
         self.writer.flush()
