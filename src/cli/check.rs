@@ -6,6 +6,7 @@ use super::console::{Console, Outcome};
 use super::project::Files;
 use super::verify::Evidence;
 use crate::base::source::Problems;
+use crate::hardware::prove::Budget;
 use crate::language::kernel::Probes;
 use crate::lower::Options;
 use crate::pipeline::{self, Loaded};
@@ -28,7 +29,7 @@ impl Check {
         let netlist =
             project.close_cycles(program, circuit).map_err(|refutation| evidence.present(&project, *refutation))?;
         let mut warnings = Problems::default();
-        pipeline::find_faults(program, &netlist, &mut warnings);
+        pipeline::find_faults(program, &netlist, &mut Budget::silent(pipeline::SHORT_SEARCH_STEPS), &mut warnings);
         project.warn(warnings);
         Ok(())
     }

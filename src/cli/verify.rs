@@ -8,7 +8,9 @@ use super::console::{Console, Failure, Outcome};
 use super::files::failed;
 use super::project::{Files, Project};
 use crate::base::model::{ProbeKind, Trace};
+use crate::base::source::Problems;
 use crate::language::kernel::Probes;
+use crate::lower::Options;
 use crate::pipeline::{self, Refutation};
 use crate::sim::views::{Vcd, scenario_text};
 use crate::sim::{Engine, Frame, Interp};
@@ -32,11 +34,21 @@ impl Verify {
     pub fn run(self, console: Console) -> Outcome {
         let project = self.files.load(console)?;
         let (program, port) = (project.program()?, project.port(&self.never, false)?);
-        let circuit = project.lower_plainly()?.circuit;
+        pipeline::refuse_tasks(program).map_err(|problem| project.fail(problem))?;
+        let circuit = project.lower(Options { probes: &Probes::default(), faults: true, done: false })?.circuit;
+        let mut warnings = Problems::default();
         let verdict = project.with_budget(|budget| {
-            pipeline::close_cycles(program, circuit, budget)
-                .and_then(|netlist| pipeline::verify(program, &netlist, port, budget))
+            let netlist = pipeline::close_cycles(program, circuit, budget)?;
+            pipeline::verify(program, &netlist, port, budget)?;
+            let steps = budget.left() / 8;
+            let is_decided =
+                budget.share(steps, |budget| pipeline::find_faults(program, &netlist, budget, &mut warnings));
+            if !is_decided && warnings.is_empty() {
+                warnings.push(pipeline::faults_undecided(program));
+            }
+            Ok::<(), Box<Refutation>>(())
         });
+        project.warn(warnings);
         let Err(refutation) = verdict else {
             return console.print(format!("proved: `{}` is never emitted\n", self.never));
         };

@@ -2,7 +2,7 @@
 
 mod questions;
 
-pub use questions::{Refutation, find_faults, verify};
+pub use questions::{Refutation, SHORT_SEARCH_STEPS, faults_undecided, find_faults, verify};
 
 use crate::base::model::{OriginId, Trace};
 use crate::base::source::{Code, Problem, Problems, Sources, Span};
@@ -61,11 +61,14 @@ pub fn load(
     (!problems.has_errors()).then_some(Loaded::Program(program))
 }
 
-/// Refuses tasks, which can be neither built nor run.
-fn refuse_tasks(program: &Program) -> Result<(), Problem> {
+/// Refuses tasks, which can be neither built, run nor verified.
+pub fn refuse_tasks(program: &Program) -> Result<(), Problem> {
     program.symbols.exec.map_or(Ok(()), |span| {
-        let problem =
-            Problem::error(Code::UnsupportedInHardware, "`exec` is checked, but cannot be built or simulated").at(span);
+        let problem = Problem::error(
+            Code::UnsupportedInHardware,
+            "`exec` is checked, but cannot be built, simulated or verified",
+        )
+        .at(span);
         Err(problem.help("start the task with an output, and `await` its return signal"))
     })
 }

@@ -1,15 +1,16 @@
-//! Questions put to the prover about a constructive program. Every answer is replayed on the reference before it is
-//! given.
+//! Questions put to the prover about a constructive program. A counterexample is replayed on the reference before it
+//! is given. A proof is the prover's word alone.
 
 use super::{reached_by, undecided};
+use crate::base::model::OriginId;
 use crate::base::model::{PortId, Trace, Word};
-use crate::base::source::{Code, Problem, Problems};
+use crate::base::source::{Code, Problem, Problems, Span};
 use crate::hardware::causality::Reason;
 use crate::hardware::logic::Precision;
 use crate::hardware::netlist::{Meaning, Net, Netlist, Pin};
 use crate::hardware::prove::{Budget, Exhausted, Question, refute};
 use crate::language::kernel::Program;
-use crate::language::semantics::{Event, Interpreter};
+use crate::language::semantics::{Event, Interpreter, Reaction};
 
 /// An error, with the inputs that lead to it if it has any.
 pub struct Refutation {
@@ -30,11 +31,10 @@ impl From<Problem> for Box<Refutation> {
     }
 }
 
-/// Proves that the output `port` is never present.
+/// Proves that the circuit never makes the output `port` present.
 pub fn verify(program: &Program, netlist: &Netlist, port: PortId, budget: &mut Budget) -> Result<(), Box<Refutation>> {
     let name = &program.interface.ports[port].name;
-    let signal = program.symbols.port_signal(port);
-    let declared = program.origins[program.symbols.signals[signal].origin].span;
+    let declared = program.origins[program.symbols.signals[program.symbols.port_signal(port)].origin].span;
     let give_up = |reason| undecided(&format!("`{name}` can be emitted"), declared, reason);
     let bad: Vec<Net> =
         netlist.outputs.iter().filter(|output| output.0 == Pin::Status(port)).map(|output| output.1).collect();
@@ -43,41 +43,71 @@ pub fn verify(program: &Program, netlist: &Netlist, port: PortId, budget: &mut B
         let Some(found) = refute(&question, budget).map_err(|Exhausted| give_up(Reason::OutOfBudget))? else {
             return Ok(());
         };
-        let replayed = Interpreter::new(program.clone()).replay(&found.trace, |reaction| reaction.port(port).is_some());
-        if let Some((length, reaction)) = replayed {
-            let is_emission = |event: &Event| match *event {
-                Event::Runs(id) if program.tree[id].stmt.emits(signal) => {
-                    Some(program.origins[program.tree[id].origin].span)
-                }
-                _ => None,
-            };
-            let place = reaction.record.events.iter().find_map(is_emission).unwrap_or(declared);
-            let problem =
-                Problem::error(Code::Property, format!("`{name}` can be emitted, in instant {length}")).at(place);
-            return Err(Refutation::new(problem, program, &found.trace[..length]));
+        let replay =
+            |is_wanted: &dyn Fn(&Reaction) -> bool| Interpreter::new(program.clone()).replay(&found.trace, is_wanted);
+        if let Some((length, reaction)) = replay(&|reaction| reaction.port(port).is_some()) {
+            let problem = Problem::error(Code::Property, format!("`{name}` can be emitted, in instant {length}"));
+            let place = emission_of(port, program, &reaction).unwrap_or(declared);
+            return Err(Refutation::new(problem.at(place), program, &found.trace[..length]));
+        }
+        // After a fault the circuit may go another way than the reference.
+        if !found.is_abstract
+            && let Some((_, Reaction { fault: Some(fault), .. })) = replay(&|it| it.fault.is_some())
+        {
+            let outcome = format!("the circuit goes on, and emits `{name}` in instant {}", found.trace.len());
+            return Err(Refutation::new(in_hardware(fault).note(outcome), program, &found.trace));
         }
     }
     Err(give_up(Reason::HostData).into())
 }
 
-/// Warns of the run-time faults that a short search can reach. `netlist` has the fault taps.
-pub fn find_faults(program: &Program, netlist: &Netlist, problems: &mut Problems) {
+fn emission_of(port: PortId, program: &Program, reaction: &Reaction) -> Option<Span> {
+    let signal = program.symbols.port_signal(port);
+    reaction.record.events.iter().find_map(|event| match *event {
+        Event::Runs(id) if program.tree[id].stmt.emits(signal) => Some(program.origins[program.tree[id].origin].span),
+        _ => None,
+    })
+}
+
+/// Adds to a fault what hardware, which cannot stop, does instead.
+fn in_hardware(fault: Problem) -> Problem {
+    let outcome = match fault.code {
+        Code::MultipleEmission => "in hardware, the emission that comes last in the rewritten text wins",
+        _ => "in hardware, `x / 0` is 0 and `x mod 0` is `x`",
+    };
+    fault.note(outcome)
+}
+
+/// The steps that `check` gives to the search for faults.
+pub const SHORT_SEARCH_STEPS: u64 = 4_000_000;
+
+/// Warns of the run-time faults that can be reached. `netlist` has the fault taps. Says whether that is all of them.
+pub fn find_faults(program: &Program, netlist: &Netlist, budget: &mut Budget, problems: &mut Problems) -> bool {
     const SEARCHES: usize = 8;
-    const STEPS: u64 = 2_000_000;
     let mut bad: Vec<Net> = netlist.tapped(|meaning| meaning == Meaning::Fault).collect();
-    let mut budget = Budget::silent(STEPS * 2);
+    let (steps, mut all_replay) = (budget.left() / 2, true);
     for _ in 0..SEARCHES {
         let question = Question { netlist, bad: &bad, precision: Precision::Exact, assume_relations: true };
-        let Ok(Some(found)) = budget.share(STEPS, |budget| refute(&question, budget)) else { return };
-        let replayed = Interpreter::new(program.clone()).replay(&found.trace, |reaction| reaction.fault.is_some());
-        if let Some((length, Some(fault))) = replayed.map(|(length, reaction)| (length, reaction.fault)) {
-            let outcome = match fault.code {
-                Code::MultipleEmission => "in hardware, the emission that comes last in the rewritten text wins",
-                _ => "in hardware, `x / 0` is 0 and `x mod 0` is `x`",
-            };
-            let warning = Problem { is_error: false, ..fault }.note(outcome);
-            problems.push(reached_by(warning, program, &found.trace[..length].to_vec()));
+        let found = match budget.share(steps, |budget| refute(&question, budget)) {
+            Ok(Some(found)) => found,
+            Ok(None) => return all_replay,
+            Err(Exhausted) => break,
+        };
+        match Interpreter::new(program.clone()).replay(&found.trace, |reaction| reaction.fault.is_some()) {
+            Some((length, Reaction { fault: Some(fault), .. })) => {
+                let warning = Problem { is_error: false, ..in_hardware(fault) };
+                problems.push(reached_by(warning, program, &found.trace[..length].to_vec()));
+            }
+            _ => all_replay = false,
         }
         found.on_trace.iter().for_each(|&index| bad[index] = Net::FALSE);
     }
+    false
+}
+
+/// The warning for a proof beside which the search for faults came to no end.
+pub fn faults_undecided(program: &Program) -> Problem {
+    Problem::warning(Code::Undecided, "cannot decide whether a run-time fault can be reached")
+        .at(program.origins[OriginId::default()].span)
+        .note("the verdict is that of the circuit, which goes on after a fault")
 }

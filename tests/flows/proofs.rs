@@ -1,6 +1,6 @@
 //! `verify`, and the counterexamples of `check`.
 
-use crate::common::{Scratch, assert_contains};
+use crate::common::{Outcome, Scratch, assert_contains};
 use crate::support::with_programs;
 use crate::waveforms::history;
 
@@ -58,4 +58,30 @@ fn out_of_budget_is_undecided_and_builds_nothing() {
         "--proof-budget",
     );
     assert!(!scratch.path("hdl_out").exists());
+}
+
+fn verify(declarations: &str, body: &str) -> Outcome {
+    let program = format!("module M: input A; output Bad, S : integer; {declarations} {body} end module");
+    Scratch::with("m.strl", program).tickwire("verify m.strl --never Bad")
+}
+
+#[test]
+fn nothing_is_proved_of_a_task() {
+    let body = "var x := 0 : integer in exec T(x)() return R; if x = 1 then emit Bad end end";
+    verify("task T(integer)(); return R;", body).fails_with("unsupported-in-hardware");
+}
+
+#[test]
+fn a_proof_names_the_faults_that_can_be_reached() {
+    let proved = verify("", "emit S(1); present A then emit S(2) end");
+    assert_contains(&proved.stderr, "warning[multiple-emission]");
+    assert_contains(&proved.succeeds(), "proved");
+    assert_eq!(verify("", "present A then emit S(1) else emit S(2) end").stderr, "");
+}
+
+#[test]
+fn a_fault_that_spoils_the_replay_takes_the_blame() {
+    let body = "loop emit S(1); await A; emit S(2) end || loop if ?S = 2 then emit Bad end; pause end";
+    let error = verify("", body).fails_with("multiple-emission");
+    assert_contains(&error, "the circuit goes on, and emits `Bad` in instant 2");
 }
