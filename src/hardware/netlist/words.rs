@@ -74,6 +74,7 @@ impl Builder {
         Some(match (op, self.constant(b)) {
             (Xor | Subtract | Less | LessSigned, _) if a == b => self.word(0, width),
             (Equal, _) if a == b => Net::TRUE,
+            (Less | LessSigned, _) if self.is_past_the_end(op, a, b) => Net::FALSE,
             (Concat, _) if self.constant(a) == Some(0) => self.resize(b, width, false),
             (
                 Xor | Add | Subtract | Remainder | RemainderSigned | ShiftLeft | ShiftRight | ShiftRightSigned,
@@ -96,6 +97,12 @@ impl Builder {
             (ShiftLeft | ShiftRight | ShiftRightSigned, Some(amount)) => self.shift(op, a, amount),
             _ => return None,
         })
+    }
+
+    /// Whether `a < b` asks for a number above the greatest, or below the least.
+    fn is_past_the_end(&self, op: Operator, a: Net, b: Net) -> bool {
+        let greatest = mask(self.width(a) - u32::from(op.is_signed()));
+        self.constant(a) == Some(greatest) || self.constant(b) == Some(!greatest & mask(self.width(b)))
     }
 
     /// `high` and `low` as one concatenation, if the first has zeros wherever the second has anything else.
