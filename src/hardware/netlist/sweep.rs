@@ -68,7 +68,7 @@ impl Netlist {
         self.outputs = old.outputs.iter().map(|&(pin, net)| (pin, kept(net))).collect();
         let tap = |tap: &Tap| Some(Tap { net: if tap.is_kept { kept(tap.net) } else { new(tap.net)? }, ..*tap });
         self.taps = old.taps.iter().filter_map(tap).collect();
-        for register in self.registers.values_mut() {
+        for register in self.registers.values_mut().filter(|register| register.next != Net::DROPPED) {
             register.next = new(register.next).unwrap_or(Net::DROPPED);
         }
     }
