@@ -18,7 +18,7 @@ fn with_awkward_inputs() -> Scratch {
 #[ignore = "needs Icarus Verilog, Verilator and Yosys: run `make test`"]
 fn every_tool_takes_ports_named_after_reserved_words() {
     let scratch = with_awkward_inputs();
-    scratch.tickwire("build words.strl -O0 -o .").succeeds();
+    scratch.tickwire("build words.strl -O0 -o . --portable-names").succeeds();
     scratch.assert_lint_clean("table_.v");
     scratch.tool("iverilog", &["-g2012", "-tnull", "table_.v"]).succeeds();
     scratch.tool("yosys", &["-q", "-p", "read_verilog -sv table_.v"]).succeeds();
@@ -43,9 +43,10 @@ fn names_that_verilator_cannot_take_are_warned_of_and_changed_on_request() {
     let scratch = Scratch::with("m.strl", program);
     let warned = scratch.tickwire("build m.strl -o .").stderr;
     assert_contains(&warned, "warning[unportable-name]: Verilator may refuse `TOP`, `std`, `EOF` and `errno`");
-    let board = "module board (input wire c, r, i, output wire o, e); TOP it (.clk(c), .rst(r), .std(i), .EOF(o), .errno(e)); endmodule\n";
+    let board = "module board (input wire c, r, i, output wire o, e); Top it (.clk(c), .rst(r), .std(i), .EOF(o), .errno(e)); endmodule\n";
     scratch.write("board.v", board);
-    scratch.assert_lint_clean("board.v TOP.v");
+    scratch.tickwire("build m.strl -o . --module-name Top").succeeds();
+scratch.assert_lint_clean("board.v Top.v");
 
     assert_eq!(scratch.tickwire("build m.strl -o . --portable-names").stderr, "");
     scratch.assert_lint_clean("TOP_.v");

@@ -43,7 +43,7 @@ const CPP: &str = "\
     xor_eq";
 
 /// What Verilator cannot build as the name of its top module, or of a port of that: its own names, and the macros of
-/// the C library. Every other tool takes them, and so does Verilator further down.
+/// the C library. Every other tool takes them, and so does Verilator as the ports of a module further down.
 const UNPORTABLE: &str = "\
 std TOP BUFSIZ CSIGNAL EOF INFINITY MAXFLOAT NAN NFDBITS SNAN SNANF SNANL WCONTINUED WEOF WEXITED WNOHANG WNOWAIT \
 WSTOPPED WUNTRACED errno stderr stdin stdout CHAR_BIT CHAR_MAX CHAR_MIN CLOCKS_PER_SEC EXIT_FAILURE EXIT_SUCCESS \

@@ -48,7 +48,7 @@ pub fn portability_warning(netlist: &Netlist, options: &VerilogOptions) -> Optio
     (!found.is_empty()).then(|| {
         Problem::warning(Code::UnportableName, format!("Verilator may refuse {} on its top module", listed(found)))
             .at(netlist.origins[OriginId::default()].span)
-            .help("`--portable-names` adds a `_` to such names; under another module they can stay")
+            .help("`--portable-names` adds a `_` to such names; ports can keep them under another module")
     })
 }
 
