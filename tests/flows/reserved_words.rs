@@ -46,7 +46,7 @@ fn names_that_verilator_cannot_take_are_warned_of_and_changed_on_request() {
     let board = "module board (input wire c, r, i, output wire o, e); Top it (.clk(c), .rst(r), .std(i), .EOF(o), .errno(e)); endmodule\n";
     scratch.write("board.v", board);
     scratch.tickwire("build m.strl -o . --module-name Top").succeeds();
-scratch.assert_lint_clean("board.v Top.v");
+    scratch.assert_lint_clean("board.v Top.v");
 
     assert_eq!(scratch.tickwire("build m.strl -o . --portable-names").stderr, "");
     scratch.assert_lint_clean("TOP_.v");

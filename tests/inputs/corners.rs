@@ -51,3 +51,20 @@ fn a_variable_passed_twice_is_warned_of() {
     assert!(warnings(calling("x, x") + data).contains("the same variable twice"));
     assert_eq!(warnings(calling("x, y") + data), "");
 }
+
+#[test]
+fn a_redundant_end_may_stand_inside_a_statement_of_its_kind() {
+    for body in [
+        "await A do await B end await end await; emit O",
+        "await A do await B end await; emit O end",
+        "await A do await B end await; emit O",
+        "await case N do await B end await case A do await B end await; emit O end await",
+        "abort halt when A do abort halt when B end abort; emit O end abort",
+        "abort halt when A do weak abort halt when B end weak abort end abort; emit O",
+        "await A do await immediate A end await; await immediate A do await B end await end await; emit O",
+    ] {
+        let scratch = Scratch::with("m.strl", module(body));
+        scratch.write("m.eso", ";\nA;\nB; % Output: O\n");
+        assert_eq!(scratch.tickwire("test m.strl --scenario m.eso").succeeds(), "ok: 3 instants\n", "{body}");
+    }
+}

@@ -83,3 +83,23 @@ fn a_file_that_cannot_be_read() {
     assert!(scratch.tickwire("check folder").fails_with("io").contains("cannot read `folder`"));
     assert!(scratch.tickwire("sim folder/m.strl --scenario gone.esi").fails_with("io").contains("`gone.esi`"));
 }
+
+#[test]
+fn each_broken_statement_gets_one_error() {
+    let lines = [
+        "input C : , D;",
+        "relation A B;",
+        "loop",
+        "  emit V(1 + );",
+        "  present [A and ] then emit O else emit 3 end present;",
+        "  run M [signal A / ; constant 1 / C];",
+        "  var x := 0 in x := if true then ) else 2 end var;",
+        "  emit O );",
+        "  abort pause when do emit O end abort;",
+        "  pause",
+        "end loop",
+    ];
+    let message = refusal("syntax", module(&lines.join("\n")));
+    let places = message.lines().filter_map(|line| line.trim().strip_prefix("--> m.strl:")?.split(':').next());
+    assert_eq!(places.collect::<Vec<_>>(), ["4", "5", "7", "8", "8", "9", "10", "10", "11", "12"], "{message}");
+}

@@ -52,30 +52,6 @@ impl UnaryOp {
 }
 
 impl BinaryOp {
-    pub const ALL: [Self; 18] = {
-        use BinaryOp::*;
-        [
-            Multiply,
-            Divide,
-            Modulo,
-            Add,
-            Subtract,
-            ShiftLeft,
-            ShiftRight,
-            BitAnd,
-            BitXor,
-            BitOr,
-            Equal,
-            NotEqual,
-            Less,
-            LessEqual,
-            Greater,
-            GreaterEqual,
-            And,
-            Or,
-        ]
-    };
-
     pub fn spelling(self) -> &'static str {
         ["*", "/", "mod", "+", "-", "<<", ">>", "&", "^", "|", "=", "<>", "<", "<=", ">", ">=", "and", "or"]
             [self as usize]

@@ -124,6 +124,9 @@ impl<'a> Linker<'a> {
             S::Suspend(body, delay) => return self.suspend(*body, delay, origin),
             S::Var(variables, body) => self.variable_scope(variables, *body),
             S::Exec(cases) => return self.exec(cases, origin),
+            S::Broken(bodies) => {
+                unreachable!("a program with a syntax error is not linked, nor its {} bodies", bodies.len())
+            }
             _ => Stmt::Nothing,
         };
         Some(self.tree.add(kernel, origin))

@@ -16,6 +16,13 @@ pub struct Ast {
     pub tests: PrimaryMap<TestId, Test>,
 }
 
+impl Ast {
+    /// What counts toward the limit on a program's size.
+    pub fn size(&self) -> u64 {
+        (self.stmts.len() + self.exprs.len() + self.tests.len()) as u64
+    }
+}
+
 /// For a statement the span covers its head (`present A`, not the branches).
 pub struct Spanned<T> {
     pub node: T,
@@ -129,6 +136,8 @@ pub struct Parameter {
 }
 
 pub enum Stmt {
+    /// A statement with a syntax error, and the bodies inside it.
+    Broken(Vec<StmtId>),
     Nothing,
     Pause(Option<Ident>),
     Gotopause(Ident),

@@ -14,18 +14,31 @@ pub struct Lexer<'a> {
     previous: Kind,
     /// Only in a relation is `#` part of the language.
     in_relation: bool,
+    /// Comments, and text that is no token.
+    pub trivia: Vec<Span>,
 }
 
 impl<'a> Lexer<'a> {
     pub fn new(file: &'a File) -> Self {
-        Self { file, at: 0, previous: Kind::EndOfFile, in_relation: false }
+        Self { file, at: 0, previous: Kind::EndOfFile, in_relation: false, trivia: Vec::new() }
+    }
+
+    /// Reads no further: everything from `start` on becomes trivia.
+    pub fn stop_at(&mut self, start: u32) {
+        let start = self.trivia.last().filter(|last| last.start < start).map_or(start, |last| last.end.max(start));
+        self.trivia.truncate(self.trivia.partition_point(|span| span.start < start));
+        self.at = self.file.text.len();
+        self.trivia.push(self.span_from(start as usize - self.file.base));
     }
 
     pub fn next(&mut self, problems: &mut Problems) -> Token {
         loop {
             self.skip_while(is_blank);
             let start = self.at;
-            if self.rest().is_empty() || problems.is_full() {
+            if problems.is_full() && !self.rest().is_empty() {
+                self.stop_at(self.span_from(start).start);
+            }
+            if self.rest().is_empty() {
                 let end = self.file.base + self.file.text.trim_end().len();
                 return Token { kind: Kind::EndOfFile, span: Span::new(end, end) };
             }
@@ -34,6 +47,8 @@ impl<'a> Lexer<'a> {
                 self.in_relation = kind == Kind::Relation || self.in_relation && kind != Kind::Semicolon;
                 return Token { kind, span: self.span_from(start) };
             }
+            let length = self.file.text[start..self.at].trim_end().len();
+            self.trivia.push(Span::new(self.file.base + start, self.file.base + start + length));
         }
     }
 
@@ -218,7 +233,7 @@ impl<'a> Lexer<'a> {
     }
 }
 
-fn is_blank(c: char) -> bool {
+pub fn is_blank(c: char) -> bool {
     c.is_whitespace() || matches!(c, '\u{200B}' | '\u{FEFF}')
 }
 

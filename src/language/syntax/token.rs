@@ -1,5 +1,6 @@
 //! The words and symbols of the language.
 
+use crate::base::model::{BinaryOp, Direction, UnaryOp};
 use crate::base::source::Span;
 
 #[derive(Clone, Copy, Debug)]
@@ -13,7 +14,9 @@ macro_rules! kinds {
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
         pub enum Kind {
             Name,
-            Integer,
+/// A name that is a keyword where it stands, such as `data`. The parser finds that out.
+Word,
+Integer,
             Real,
             String,
             EndOfFile,
@@ -35,7 +38,7 @@ macro_rules! kinds {
 
             pub fn spelling(self) -> &'static str {
                 match self {
-                    Self::Name => "a name",
+                    Self::Name | Self::Word => "a name",
                     Self::Integer | Self::Real => "a number",
                     Self::String => "a string",
                     Self::EndOfFile => "the end of the file",
@@ -64,6 +67,51 @@ kinds! {
         ShiftRight ">>" TrapValue "??" Value "?" Colon ":" Semicolon ";" Comma "," Dot "." Hash "#" OpenParen "("
         CloseParen ")" OpenBracket "[" CloseBracket "]" Equal "=" Less "<" Greater ">" Plus "+" Minus "-" Star "*"
         Slash "/" Ampersand "&" Bar "|" Caret "^" Tilde "~"
+    }
+}
+
+impl Kind {
+    pub fn binary_op(self) -> Option<BinaryOp> {
+        Some(match self {
+            Self::Star => BinaryOp::Multiply,
+            Self::Slash => BinaryOp::Divide,
+            Self::Mod => BinaryOp::Modulo,
+            Self::Plus => BinaryOp::Add,
+            Self::Minus => BinaryOp::Subtract,
+            Self::ShiftLeft => BinaryOp::ShiftLeft,
+            Self::ShiftRight => BinaryOp::ShiftRight,
+            Self::Ampersand => BinaryOp::BitAnd,
+            Self::Caret => BinaryOp::BitXor,
+            Self::Bar => BinaryOp::BitOr,
+            Self::Equal => BinaryOp::Equal,
+            Self::NotEqual => BinaryOp::NotEqual,
+            Self::Less => BinaryOp::Less,
+            Self::LessEqual => BinaryOp::LessEqual,
+            Self::Greater => BinaryOp::Greater,
+            Self::GreaterEqual => BinaryOp::GreaterEqual,
+            Self::And => BinaryOp::And,
+            Self::Or => BinaryOp::Or,
+            _ => return None,
+        })
+    }
+
+    pub fn unary_op(self) -> Option<UnaryOp> {
+        match self {
+            Self::Minus => Some(UnaryOp::Negate),
+            Self::Tilde => Some(UnaryOp::Complement),
+            Self::Not => Some(UnaryOp::Not),
+            _ => None,
+        }
+    }
+
+    pub fn direction(self) -> Option<Direction> {
+        match self {
+            Self::Input | Self::Return => Some(Direction::Input),
+            Self::Output => Some(Direction::Output),
+            Self::Inputoutput => Some(Direction::InputOutput),
+            Self::Sensor => Some(Direction::Sensor),
+            _ => None,
+        }
     }
 }
 

@@ -1,40 +1,32 @@
 //! Modules, data units and what they declare.
 
-use super::{Kind, Parsed, Parser};
-use crate::base::model::Direction;
-use crate::base::source::{Code, Problem};
-use crate::language::syntax::ast::{
-    Data, DataItem, ExprId, Ident, Module, Parameter, Relation, Signal, Type, Variable,
-};
+use super::{Kind, NodeKind, Parsed, Parser, Token};
+use crate::base::source::{Code, Problem, Span};
 
 impl Parser<'_> {
-    /// Parses the whole file. After an error it goes on at the next module.
+    /// Parses the whole file.
     pub(super) fn units(&mut self) {
         while self.peek() != Kind::EndOfFile {
-            let start = self.at;
-            self.bare_ends.clear();
-            let parsed = match self.peek() {
-                Kind::Module => self.module(),
-                _ if self.at_word("data") => self.data_unit(),
-                Kind::End => Err(self.expected("`module` or `data`").help("there is one `end` too many").into()),
-                _ => Err(self.expected("`module` or `data`")),
-            };
-            let Err(problem) = parsed else { continue };
-            // A token that the lexer refused may have taken the rest of the file with it.
-            let follows_on = self.peek() == Kind::EndOfFile && self.problems.has_errors();
-            let gives_up = problem.code == Code::Limit;
-            if !follows_on {
-                self.problems.push(*problem);
-            }
-            if gives_up {
-                return;
-            }
-            self.open.clear();
-            self.runs.clear();
-            while self.peek() != Kind::EndOfFile && (self.at == start || !self.at_unit()) {
-                self.bump();
+            if self.peek() == Kind::Module {
+                self.unit(NodeKind::Module, Self::module);
+            } else if self.at_word("data") {
+                self.unit(NodeKind::DataUnit, Self::data_unit);
+            } else {
+                let (start, problem) = (self.mark(), self.expected("`module` or `data`"));
+                match self.peek() {
+                    _ if self.is_damaged() => {}
+                    Kind::End => self.report(problem.help("there is one `end` too many")),
+                    _ => self.report(*problem),
+                }
+                self.skip_to(start, Self::at_unit);
             }
         }
+    }
+
+    fn unit(&mut self, kind: NodeKind, parts: fn(&mut Self) -> Parsed) {
+        self.choosing_ends(|parser| {
+            parser.recover_at(|parser| parser.node(kind, parts), Self::at_unit);
+        });
     }
 
     pub(super) fn at_unit(&self) -> bool {
@@ -43,212 +35,195 @@ impl Parser<'_> {
             && self.ahead(2) == Kind::Colon
     }
 
-    fn module(&mut self) -> Parsed<()> {
-        let size_before = self.size();
-        let keyword = self.bump();
-        let name = self.name()?;
-        self.expect(Kind::Colon)?;
-        let (mut signals, mut relations, mut data) = (Vec::new(), Vec::new(), Vec::new());
-        loop {
-            if let Some(direction) = direction(self.peek()) {
-                self.bump();
-                signals.extend(self.separated(Kind::Comma, Self::signal)?.into_iter().map(|s| (direction, s)));
-            } else if self.eat(Kind::Relation) {
-                relations.extend(self.separated(Kind::Comma, Self::relation)?);
-            } else if !self.data_declaration(&mut data)? {
-                break;
-            }
-            self.end_declaration()?;
-        }
-        let body = self.block(keyword)?;
-        if !self.eat(Kind::Dot) {
-            self.end(keyword)?;
-            self.eat(Kind::Dot);
-        }
-        let runs = std::mem::take(&mut self.runs);
-        let size = self.size() - size_before - runs.len() as u64;
-        self.ast.modules.push(Module { name, signals, relations, data, body, runs, size });
-        Ok(())
-    }
-
-    fn data_unit(&mut self) -> Parsed<()> {
+    fn module(&mut self) -> Parsed {
         let keyword = self.bump();
         self.name()?;
-        self.expect(Kind::Colon)?;
-        let mut data = Vec::new();
-        while self.data_declaration(&mut data)? {
-            self.end_declaration()?;
+        if let Err(problem) = self.expect(Kind::Colon) {
+            self.report(*problem);
         }
-        if !self.eat(Kind::End) {
-            return Err(self.expected("a definition or `end data`").label(keyword.span, "in this data unit").into());
+        while self.at_declaration() {
+            self.declaration();
         }
-        if self.at_word("data") && !self.at_unit() {
-            self.bump();
+        self.block(keyword);
+        if !self.eat(Kind::Dot) {
+            self.end(keyword);
+            self.eat(Kind::Dot);
         }
-        self.ast.data.extend(data);
         Ok(())
     }
 
-    fn end_declaration(&mut self) -> Parsed<()> {
+    fn data_unit(&mut self) -> Parsed {
+        let keyword = self.bump_word();
+        self.name()?;
+        self.expect(Kind::Colon)?;
+        while self.at_data_declaration() {
+            self.declaration();
+        }
+        if !self.eat(Kind::End) {
+            self.report(self.expected("a definition or `end data`").label(keyword.span, "in this data unit"));
+        } else if self.at_word("data") && !self.at_unit() {
+            self.bump_word();
+        }
+        Ok(())
+    }
+
+    fn at_data_declaration(&self) -> bool {
+        matches!(self.peek(), Kind::Constant | Kind::Function | Kind::Procedure | Kind::Task | Kind::Type)
+    }
+
+    pub(super) fn at_declaration(&self) -> bool {
+        self.peek().direction().is_some() || self.peek() == Kind::Relation || self.at_data_declaration()
+    }
+
+    fn declaration(&mut self) {
+        let whole = |parser: &mut Self| parser.node(NodeKind::Declaration, Self::declared_items);
+        if !self.recover_at(whole, |parser| parser.at_declaration() || parser.at_statement_boundary()) {
+            self.eat(Kind::Semicolon);
+        }
+    }
+
+    fn declared_items(&mut self) -> Parsed {
+        let (kind, item): (_, fn(&mut Self) -> Parsed) = match self.bump().kind {
+            Kind::Relation => (NodeKind::Relation, Self::relation),
+            Kind::Type => (NodeKind::TypeItem, Self::type_item),
+            Kind::Constant => (NodeKind::TypedGroup, |parser| parser.typed_group(Self::constant_value)),
+            Kind::Function => (NodeKind::Routine, Self::function),
+            Kind::Procedure => (NodeKind::Routine, Self::procedure),
+            Kind::Task => (NodeKind::Routine, Self::signature),
+            _ => (NodeKind::Signal, Self::signal),
+        };
+        self.separated(Kind::Comma, |parser| parser.node(kind, item))?;
         match self.peek() {
             Kind::Semicolon => drop(self.bump()),
             Kind::Name => return Err(self.expected("`,` or `;`")),
-            next if Kind::keyword(next.spelling()).is_some() => self.missing_semicolon(if self.at_declaration() {
-                "declarations"
-            } else {
-                "the declarations and the body"
-            }),
+            _ if self.at_declaration() => self.missing_semicolon("declarations"),
+            next if Kind::keyword(next.spelling()).is_some() => self.missing_semicolon("the declarations and the body"),
             _ => return Err(self.expected("`;`")),
         }
         Ok(())
     }
 
-    pub(super) fn at_declaration(&self) -> bool {
-        use Kind::{Constant, Function, Procedure, Relation, Task, Type};
-        direction(self.peek()).is_some()
-            || matches!(self.peek(), Constant | Function | Procedure | Relation | Task | Type)
-    }
-
-    fn relation(&mut self) -> Parsed<Relation> {
-        let first = self.name()?;
-        if self.eat(Kind::Implies) {
-            return Ok(Relation::Implies(first, self.name()?));
+    fn relation(&mut self) -> Parsed {
+        self.name()?;
+        if self.after(Kind::Implies, Self::name)? {
+            return Ok(());
         }
         if !self.eat(Kind::Hash) {
             return Err(self.expected("`#` or `=>`"));
         }
-        let mut signals = self.separated(Kind::Hash, Self::name)?;
-        signals.insert(0, first);
-        Ok(Relation::Exclusive(signals))
+        self.separated(Kind::Hash, Self::name)
+    }
+
+    pub(super) fn signals(&mut self) -> Parsed {
+        self.separated(Kind::Comma, |parser| parser.node(NodeKind::Signal, Self::signal))
     }
 
     /// `S`, `S := 0 : combine integer with +`, or the old `S(integer)`.
-    pub(super) fn signal(&mut self) -> Parsed<Signal> {
-        let name = self.name()?;
-        let initial = self.initial_value()?;
-        let (open, mut ty, mut combine) = (self.token(), None, None);
-        if self.eat(Kind::Colon) || self.eat(Kind::OpenParen) {
-            let combined = self.eat(Kind::Combine);
-            ty = Some(self.type_name()?);
-            if combined {
-                self.expect(Kind::With)?;
-                combine = Some(self.callable()?);
-            }
-            if open.kind == Kind::OpenParen {
-                self.close(open)?;
-            }
-        } else if initial.is_some() {
-            return Err(self.expected("`:` and a type"));
+    fn signal(&mut self) -> Parsed {
+        self.name()?;
+        let (has_initial, open) = (self.initial_value()?, self.token());
+        if !self.eat(Kind::Colon) && !self.eat(Kind::OpenParen) {
+            return if has_initial { Err(self.expected("`:` and a type")) } else { Ok(()) };
         }
-        Ok(Signal { name, ty, initial, combine })
-    }
-
-    fn initial_value(&mut self) -> Parsed<Option<ExprId>> {
-        let given = self.eat_or_correct(Kind::Assign, Kind::Equal, "an initial value follows `:=`");
-        given.then(|| self.expression()).transpose()
-    }
-
-    pub(super) fn variables(&mut self) -> Parsed<Vec<Variable>> {
-        let typed = self.sharing_types(Self::initial_value)?;
-        Ok(typed.into_iter().map(|(name, initial, ty)| Variable { name, ty, initial }).collect())
-    }
-
-    /// `A, B := 1 : integer, C : boolean`, where a type covers the names since the last one.
-    fn sharing_types(
-        &mut self,
-        value: fn(&mut Self) -> Parsed<Option<ExprId>>,
-    ) -> Parsed<Vec<(Ident, Option<ExprId>, Type)>> {
-        let groups = self.separated(Kind::Comma, |parser| {
-            let names = parser.separated(Kind::Comma, |parser| Ok((parser.name()?, value(parser)?)))?;
-            if !parser.eat(Kind::Colon) {
-                return Err(parser.expected("`:` and a type"));
-            }
-            let ty = parser.type_name()?;
-            if matches!(parser.peek(), Kind::Assign | Kind::Equal) {
-                let problem = Problem::error(Code::Syntax, "the value comes before the type").at(parser.token().span);
-                return Err(problem.help("write `var x := 0 : integer` or `constant C = 0 : integer`").into());
-            }
-            Ok(names.into_iter().map(move |(name, value)| (name, value, ty.clone())))
-        })?;
-        Ok(groups.into_iter().flatten().collect())
-    }
-
-    pub(super) fn type_name(&mut self) -> Parsed<Type> {
-        let name = self.name()?;
-        let mut width = None;
-        if matches!(&*name.name, "unsigned" | "signed") && self.eat(Kind::Less) {
-            let help = format!("a sized type is written `{}<[8]>`", name.name);
-            let open = self.expect(Kind::OpenBracket).map_err(|problem| problem.help(help))?;
-            width = Some(self.expression()?);
-            self.close(open)?;
-            if self.peek() == Kind::GreaterEqual {
-                // In `: unsigned<[8]>= body` the `=` is a token of its own.
-                self.tokens[self.at].kind = Kind::Equal;
-            } else {
-                self.expect(Kind::Greater)?;
-            }
+        let is_combined = self.eat(Kind::Combine);
+        self.type_name()?;
+        if is_combined {
+            self.expect(Kind::With)?;
+            self.callable()?;
         }
-        Ok(Type { name, width })
+        if open.kind == Kind::OpenParen { self.close(open) } else { Ok(()) }
     }
 
-    /// Parses a `type`, `constant`, `function`, `procedure` or `task` declaration, if one is next.
-    fn data_declaration(&mut self, data: &mut Vec<Data>) -> Parsed<bool> {
-        let item: fn(&mut Self) -> Parsed<DataItem> = match self.peek() {
-            Kind::Type => |parser| parser.after(Kind::Equal, Self::type_name).map(DataItem::Type),
-            Kind::Function => Self::function,
-            Kind::Procedure => Self::procedure,
-            Kind::Task => {
-                |parser| Ok(DataItem::Task { references: parser.parameters()?, values: parser.parameters()? })
-            }
-            Kind::Constant => {
-                self.bump();
-                let constants = self.sharing_types(|parser| {
-                    let given = parser.eat_or_correct(Kind::Equal, Kind::Assign, "a constant is defined with `=`");
-                    given.then(|| parser.expression()).transpose()
-                })?;
-                let declare = |(name, value, ty)| Data { name, item: DataItem::Constant(ty, value) };
-                data.extend(constants.into_iter().map(declare));
-                return Ok(true);
-            }
-            _ => return Ok(false),
-        };
-        self.bump();
-        data.extend(self.separated(Kind::Comma, |parser| Ok(Data { name: parser.name()?, item: item(parser)? }))?);
-        Ok(true)
+    /// Says whether there is one.
+    fn initial_value(&mut self) -> Parsed<bool> {
+        let is_given = self.eat_or_correct(Kind::Assign, Kind::Equal, "an initial value follows `:=`");
+        if is_given { self.expression().map(|()| true) } else { Ok(false) }
     }
 
-    fn function(&mut self) -> Parsed<DataItem> {
-        let parameters = self.parameters()?;
-        self.expect(Kind::Colon)?;
-        let result = self.type_name()?;
-        Ok(DataItem::Function { parameters, result, body: self.after(Kind::Equal, Self::expression)? })
+    fn constant_value(&mut self) -> Parsed<bool> {
+        let is_given = self.eat_or_correct(Kind::Equal, Kind::Assign, "a constant is defined with `=`");
+        if is_given { self.expression().map(|()| true) } else { Ok(false) }
     }
 
-    fn procedure(&mut self) -> Parsed<DataItem> {
-        let (references, values) = (self.parameters()?, self.parameters()?);
-        let keyword = super::Token { kind: Kind::Procedure, span: self.token().span };
-        let body = self.after(Kind::Do, |parser| parser.block_to_end(keyword))?;
-        Ok(DataItem::Procedure { references, values, body })
-    }
-
-    fn parameters(&mut self) -> Parsed<Vec<Parameter>> {
-        self.arguments(|parser| {
-            let mut name = None;
-            if parser.ahead(1) == Kind::Colon {
-                name = Some(parser.name()?);
-                parser.bump();
-            }
-            Ok(Parameter { name, ty: parser.type_name()? })
+    pub(super) fn variables(&mut self) -> Parsed {
+        self.separated(Kind::Comma, |parser| {
+            parser.node(NodeKind::TypedGroup, |it| it.typed_group(Self::initial_value))
         })
     }
-}
 
-fn direction(keyword: Kind) -> Option<Direction> {
-    match keyword {
-        Kind::Input | Kind::Return => Some(Direction::Input),
-        Kind::Output => Some(Direction::Output),
-        Kind::Inputoutput => Some(Direction::InputOutput),
-        Kind::Sensor => Some(Direction::Sensor),
-        _ => None,
+    /// `A, B := 1 : integer`, where the type covers all the names.
+    fn typed_group(&mut self, value: fn(&mut Self) -> Parsed<bool>) -> Parsed {
+        let binding = |parser: &mut Self| parser.name().and_then(|()| value(parser)).map(drop);
+        self.separated(Kind::Comma, |parser| parser.node(NodeKind::Binding, binding))?;
+        if !self.after(Kind::Colon, Self::type_name)? {
+            return Err(self.expected("`:` and a type"));
+        }
+        if matches!(self.peek(), Kind::Assign | Kind::Equal) {
+            let problem = Problem::error(Code::Syntax, "the value comes before the type").at(self.token().span);
+            return Err(problem.help("write `var x := 0 : integer` or `constant C = 0 : integer`").into());
+        }
+        Ok(())
+    }
+
+    pub(super) fn type_name(&mut self) -> Parsed {
+        self.node(NodeKind::Type, |parser| {
+            let sign = ["unsigned", "signed"].into_iter().find(|word| parser.at_word(word));
+            parser.name()?;
+            let Some(sign) = sign.filter(|_| parser.eat(Kind::Less)) else { return Ok(()) };
+            let help = format!("a sized type is written `{sign}<[8]>`");
+            let open = parser.expect(Kind::OpenBracket).map_err(|problem| problem.help(help))?;
+            parser.expression()?;
+            parser.close(open)?;
+            parser.split_greater_equal();
+            parser.expect(Kind::Greater).map(drop)
+        })
+    }
+
+    /// In `: unsigned<[8]>= body` the `>` and the `=` are two tokens.
+    fn split_greater_equal(&mut self) {
+        if let Token { kind: Kind::GreaterEqual, span: Span { start, end } } = self.token() {
+            self.tokens[self.at] = Token { kind: Kind::Greater, span: Span { start, end: start + 1 } };
+            self.tokens.insert(self.at + 1, Token { kind: Kind::Equal, span: Span { start: start + 1, end } });
+        }
+    }
+
+    fn type_item(&mut self) -> Parsed {
+        self.name()?;
+        self.after(Kind::Equal, Self::type_name).map(drop)
+    }
+
+    fn function(&mut self) -> Parsed {
+        self.name()?;
+        self.parameters()?;
+        self.expect(Kind::Colon)?;
+        self.type_name()?;
+        self.after(Kind::Equal, Self::expression).map(drop)
+    }
+
+    /// A name and two lists of parameters.
+    fn signature(&mut self) -> Parsed {
+        self.name()?;
+        self.parameters()?;
+        self.parameters()
+    }
+
+    fn procedure(&mut self) -> Parsed {
+        self.signature()?;
+        let keyword = Token { kind: Kind::Procedure, span: self.token().span };
+        if self.eat(Kind::Do) {
+            self.block_to_end(keyword);
+        }
+        Ok(())
+    }
+
+    fn parameters(&mut self) -> Parsed {
+        let parameter = |parser: &mut Self| {
+            if parser.ahead(1) == Kind::Colon {
+                parser.name()?;
+                parser.bump();
+            }
+            parser.type_name()
+        };
+        self.list(NodeKind::Parameters, |parser| parser.node(NodeKind::Parameter, parameter))
     }
 }

@@ -1,33 +1,38 @@
-//! Recursive descent over the tokens of one file at a time. This file holds the cursor and the error reporting.
+//! Recursive descent over the tokens of one file. This file holds the cursor, and the making of nodes and messages.
 
+mod compounds;
 mod declarations;
 mod endings;
 mod expressions;
+mod recovery;
 mod statements;
 mod tests_and_delays;
 
-use super::ast::{Ast, ExprId, Ident};
+use self::endings::Endings;
 use super::lexer::Lexer;
 use super::token::{KEYWORDS, Kind, Token, lower_case_help};
+use super::tree::{ExpressionKind, Mark, Node, NodeKind, Tree};
 use crate::base::source::{Code, File, Problem, Problems, Span};
 use crate::base::support::{deep, limits};
 
-type Parsed<T> = Result<T, Box<Problem>>;
+type Parsed<T = ()> = Result<T, Box<Problem>>;
 
-/// Parses `files` into one tree.
-pub fn parse(files: &[File], problems: &mut Problems) -> Ast {
-    let mut ast = Ast::default();
-    for file in files {
-        Parser::new(file, &mut ast, problems).units();
-    }
-    ast
+/// `size` is that of the files before this one.
+pub fn parse_file<'a>(file: &'a File, size: u64, problems: &mut Problems) -> Tree<'a> {
+    let mut parser = Parser::new(file, size);
+    parser.units();
+    parser.into_tree(problems)
 }
 
-/// Parses a whole file as one expression: the value of a `-D`.
-pub fn parse_expression(file: &File, ast: &mut Ast, problems: &mut Problems) -> Option<ExprId> {
-    let mut parser = Parser::new(file, ast, problems);
-    let parsed = parser.expression().and_then(|expr| parser.expect(Kind::EndOfFile).map(|_| expr));
-    parsed.map_err(|problem| problems.push(*problem)).ok()
+/// The root holds one expression, or else an error.
+pub fn parse_expression<'a>(file: &'a File, problems: &mut Problems) -> Tree<'a> {
+    let mut parser = Parser::new(file, 0);
+    let whole = |parser: &mut Parser| {
+        parser.expression()?;
+        if parser.peek() == Kind::EndOfFile { Ok(()) } else { Err(parser.expected(&describe(Kind::EndOfFile))) }
+    };
+    parser.recover_at(whole, |_| false);
+    parser.into_tree(problems)
 }
 
 struct Parser<'a> {
@@ -36,41 +41,57 @@ struct Parser<'a> {
     /// Tokens are read on demand, so that absurd input is refused before all of it is stored.
     tokens: Vec<Token>,
     at: usize,
+    nodes: Vec<Node>,
+    /// Statements and expressions so far, in all files.
+    size: u64,
     depth: usize,
     /// Whether this is the count of a delay, outside any bracket.
     in_count: bool,
-    /// The statements that wait for their `end`, innermost last.
-    open: Vec<Token>,
-    /// Each statement of this module that a lone `end` closed, with that `end`.
-    bare_ends: Vec<(Token, Span)>,
-    runs: Vec<Ident>,
-    ast: &'a mut Ast,
-    problems: &'a mut Problems,
+    endings: Endings,
+    lexical_errors: Problems,
+    /// Each with the token at which it was found.
+    errors: Vec<(usize, Problem)>,
+    /// Where parsing went on after the last error. A second error there would only repeat it.
+    resumed_at: Option<usize>,
+    has_given_up: bool,
 }
 
 impl<'a> Parser<'a> {
-    fn new(file: &'a File, ast: &'a mut Ast, problems: &'a mut Problems) -> Self {
-        let (lexer, tokens, open, runs) = (Lexer::new(file), Vec::new(), Vec::new(), Vec::new());
+    fn new(file: &'a File, size: u64) -> Self {
         let mut parser = Self {
             file,
-            lexer,
-            tokens,
+            lexer: Lexer::new(file),
+            tokens: Vec::new(),
             at: 0,
+            nodes: Vec::new(),
+            size,
             depth: 0,
             in_count: false,
-            open,
-            bare_ends: Vec::new(),
-            runs,
-            ast,
-            problems,
+            endings: Endings::default(),
+            lexical_errors: Problems::default(),
+            errors: Vec::new(),
+            resumed_at: None,
+            has_given_up: false,
         };
         parser.look_ahead();
         parser
     }
 
+    fn into_tree(mut self, problems: &mut Problems) -> Tree<'a> {
+        self.finish(Mark { token: 0, node: 0 }, NodeKind::File);
+        self.tokens.truncate(self.at + 1);
+        let mut errors: Vec<Problem> = self.lexical_errors.into_iter().collect();
+        errors.extend(self.errors.into_iter().map(|(_, error)| error));
+        errors.sort_by_key(|error| error.labels[0].0.start);
+        errors.into_iter().for_each(|error| problems.push(error));
+        let tree = Tree { file: self.file, tokens: self.tokens, trivia: self.lexer.trivia, nodes: self.nodes };
+        debug_assert!(tree.is_lossless());
+        tree
+    }
+
     fn look_ahead(&mut self) {
         while self.tokens.len() <= self.at + 3 {
-            self.tokens.push(self.lexer.next(self.problems));
+            self.tokens.push(self.lexer.next(&mut self.lexical_errors));
         }
     }
 
@@ -94,62 +115,101 @@ impl<'a> Parser<'a> {
         self.peek() == Kind::Name && self.text(self.token().span) == word
     }
 
+    /// Moves past the next token, unless that is the end of the file.
     fn bump(&mut self) -> Token {
-        self.at += 1;
+        let token = self.token();
+        self.at += usize::from(token.kind != Kind::EndOfFile);
         self.look_ahead();
-        self.tokens[self.at - 1]
+        token
+    }
+
+    /// Moves past a name that is a keyword here.
+    fn bump_word(&mut self) -> Token {
+        self.tokens[self.at].kind = Kind::Word;
+        self.bump()
     }
 
     fn eat(&mut self, kind: Kind) -> bool {
         self.peek() == kind && self.bump().kind == kind
     }
 
-    /// Parses `part` if the next token is `kind`.
-    fn after<T>(&mut self, kind: Kind, part: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<Option<T>> {
-        if self.eat(kind) { part(self).map(Some) } else { Ok(None) }
+    /// Parses `part` if the next token is `kind`, and says whether it was.
+    fn after(&mut self, kind: Kind, part: impl FnOnce(&mut Self) -> Parsed) -> Parsed<bool> {
+        if self.eat(kind) { part(self).map(|()| true) } else { Ok(false) }
     }
 
     fn expect(&mut self, kind: Kind) -> Parsed<Token> {
         if self.peek() == kind { Ok(self.bump()) } else { Err(self.expected(&describe(kind))) }
     }
 
-    /// From the start of `first` to the end of the last token read.
-    fn since(&self, first: Span) -> Span {
-        first.to(self.tokens[self.at.saturating_sub(1)].span)
+    fn mark(&self) -> Mark {
+        Mark { token: self.at as u32, node: self.nodes.len() as u32 }
     }
 
-    fn name(&mut self) -> Parsed<Ident> {
-        let Token { kind, span } = self.token();
-        if Kind::keyword(kind.spelling()).is_some() {
+    /// Makes a node of all that was read since `start`.
+    fn finish(&mut self, start: Mark, kind: NodeKind) {
+        self.size += u64::from(has_size(kind));
+        self.nodes.push(Node { kind, start, end_token: self.at as u32 });
+    }
+
+    fn node(&mut self, kind: NodeKind, parts: impl FnOnce(&mut Self) -> Parsed) -> Parsed {
+        let start = self.mark();
+        parts(self).map(|()| self.finish(start, kind))
+    }
+
+    fn drop_nodes_since(&mut self, start: Mark) {
+        self.size -= self.nodes.drain(start.node as usize..).filter(|node| has_size(node.kind)).count() as u64;
+    }
+
+    /// Goes back to `start`, to read the same tokens in another way.
+    fn rewind(&mut self, start: Mark) {
+        self.drop_nodes_since(start);
+        let read = &mut self.tokens[start.token as usize..self.at];
+        read.iter_mut().filter(|token| token.kind == Kind::Word).for_each(|token| token.kind = Kind::Name);
+        self.at = start.token as usize;
+    }
+
+    /// From `start` to the end of the last token read.
+    fn since(&self, start: Mark) -> Span {
+        self.tokens[start.token as usize].span.to(self.tokens[self.at.saturating_sub(1)].span)
+    }
+
+    fn name(&mut self) -> Parsed {
+        let kind = self.peek();
+        if kind != Kind::Name && Kind::keyword(kind.spelling()).is_some() {
             let help = format!("`{}` is a reserved word, and cannot be a name", kind.spelling());
             return Err(self.expected("a name").help(help).into());
         }
-        self.expect(Kind::Name).map(|_| Ident { name: self.text(span).into(), span })
+        self.expect(Kind::Name).map(drop)
     }
 
-    fn separated<T>(&mut self, separator: Kind, mut item: impl FnMut(&mut Self) -> Parsed<T>) -> Parsed<Vec<T>> {
-        let mut items = vec![item(self)?];
+    fn separated(&mut self, separator: Kind, mut item: impl FnMut(&mut Self) -> Parsed) -> Parsed {
+        item(self)?;
         while self.eat(separator) {
-            items.push(item(self)?);
+            item(self)?;
         }
-        Ok(items)
+        Ok(())
     }
 
     /// `(a, b)` or `()`.
-    fn arguments<T>(&mut self, item: impl FnMut(&mut Self) -> Parsed<T>) -> Parsed<Vec<T>> {
-        let open = self.expect(Kind::OpenParen)?;
-        let items = if self.peek() == Kind::CloseParen { Vec::new() } else { self.separated(Kind::Comma, item)? };
-        self.close(open).map(|()| items)
+    fn list(&mut self, kind: NodeKind, item: impl FnMut(&mut Self) -> Parsed) -> Parsed {
+        self.node(kind, |parser| {
+            let open = parser.expect(Kind::OpenParen)?;
+            if parser.peek() != Kind::CloseParen {
+                parser.separated(Kind::Comma, item)?;
+            }
+            parser.close(open)
+        })
     }
 
     /// Expects the bracket that matches `open`.
-    fn close(&mut self, open: Token) -> Parsed<()> {
+    fn close(&mut self, open: Token) -> Parsed {
         let closer = if open.kind == Kind::OpenParen { Kind::CloseParen } else { Kind::CloseBracket };
         self.expect(closer).map(drop).map_err(|problem| problem.label(open.span, "to close this").into())
     }
 
-    fn nested<T>(&mut self, part: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
-        let too_large = self.size() > limits::EXPANDED_SIZE;
+    fn nested(&mut self, part: impl FnOnce(&mut Self) -> Parsed) -> Parsed {
+        let too_large = self.size > limits::EXPANDED_SIZE;
         if too_large || self.depth >= limits::NESTING {
             let message = match too_large {
                 true => format!("the program has more than {} statements and expressions", limits::EXPANDED_SIZE),
@@ -161,10 +221,6 @@ impl<'a> Parser<'a> {
         let parsed = deep(|| part(self));
         self.depth -= 1;
         parsed
-    }
-
-    fn size(&self) -> u64 {
-        (self.ast.stmts.len() + self.ast.exprs.len() + self.ast.tests.len()) as u64
     }
 
     fn expected(&self, what: &str) -> Box<Problem> {
@@ -183,23 +239,11 @@ impl<'a> Parser<'a> {
             _ => problem,
         })
     }
+}
 
-    /// Reports a `;` missing after the last token read.
-    fn missing_semicolon(&mut self, between: &str) {
-        let end = self.tokens[self.at - 1].span.end;
-        let problem = Problem::error(Code::Syntax, format!("missing `;` between {between}"));
-        self.problems.push(problem.label(Span { start: end, end }, "add `;` here"));
-    }
-
-    /// Reads `wanted`, or reports and accepts the `mistaken` token that people write for it.
-    fn eat_or_correct(&mut self, wanted: Kind, mistaken: Kind, why: &str) -> bool {
-        if self.peek() == mistaken {
-            let problem = self.expected(&describe(wanted)).help(why);
-            self.problems.push(problem);
-            return self.eat(mistaken);
-        }
-        self.eat(wanted)
-    }
+fn has_size(kind: NodeKind) -> bool {
+    matches!(kind, NodeKind::Statement(_) | NodeKind::Expression(_))
+        && kind != NodeKind::Expression(ExpressionKind::Group)
 }
 
 fn describe(kind: Kind) -> String {

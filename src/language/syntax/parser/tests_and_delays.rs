@@ -1,49 +1,44 @@
 //! Signal tests, and delays, where a count and a test stand side by side with nothing between them.
 
-use super::expressions::binary_op;
-use super::{Kind, Parsed, Parser};
+use super::{ExpressionKind, Kind, NodeKind, Parsed, Parser};
 use crate::base::source::Code;
-use crate::language::syntax::ast::{Delay, Test, TestId};
 
 impl Parser<'_> {
-    pub(super) fn test(&mut self) -> Parsed<TestId> {
-        self.joined(Kind::Or, Test::Or, |parser| parser.joined(Kind::And, Test::And, Self::simple_test))
+    pub(super) fn test(&mut self) -> Parsed {
+        self.joined(Kind::Or, |parser| parser.joined(Kind::And, Self::simple_test))
     }
 
-    fn joined(
-        &mut self,
-        word: Kind,
-        join: fn(Vec<TestId>) -> Test,
-        part: fn(&mut Self) -> Parsed<TestId>,
-    ) -> Parsed<TestId> {
-        let parts = self.separated(word, part)?;
-        Ok(if let [only] = parts[..] { only } else { self.ast.tests.push(join(parts)) })
+    fn joined(&mut self, word: Kind, part: fn(&mut Self) -> Parsed) -> Parsed {
+        let start = self.mark();
+        part(self)?;
+        while self.after(word, part)? {
+            self.finish(start, NodeKind::Expression(ExpressionKind::Binary));
+        }
+        Ok(())
     }
 
-    fn simple_test(&mut self) -> Parsed<TestId> {
+    fn simple_test(&mut self) -> Parsed {
         self.nested(|parser| {
-            let test = match parser.peek() {
+            let (start, first) = (parser.mark(), parser.token());
+            let kind = match first.kind {
                 Kind::OpenBracket | Kind::OpenParen => {
-                    let open = parser.bump();
-                    let inner = parser.test()?;
-                    return parser.close(open).map(|()| inner);
-                }
-                Kind::Not => {
                     parser.bump();
-                    Test::Not(parser.simple_test()?)
+                    parser.test()?;
+                    parser.close(first).map(|()| ExpressionKind::Group)?
                 }
+                Kind::Not => parser.after(Kind::Not, Self::simple_test).map(|_| ExpressionKind::Unary)?,
                 Kind::Pre => {
                     parser.bump();
                     let open = parser.expect(Kind::OpenParen)?;
-                    let signal = parser.name()?;
-                    parser.close(open)?;
-                    Test::Pre(signal)
+                    parser.node(NodeKind::Expression(ExpressionKind::Name), Self::name)?;
+                    parser.close(open).map(|()| ExpressionKind::Pre)?
                 }
-                Kind::Name => Test::Signal(parser.name()?),
+                Kind::Name => parser.name().map(|()| ExpressionKind::Name)?,
                 Kind::Value => return Err(parser.expected("a signal").help("test a value with `if`").into()),
                 _ => return Err(parser.expected("a signal")),
             };
-            Ok(parser.ast.tests.push(test))
+            parser.finish(start, NodeKind::Expression(kind));
+            Ok(())
         })
     }
 
@@ -55,38 +50,56 @@ impl Parser<'_> {
         }
     }
 
+    /// Moves past the bracket that is next and all that it holds, and says whether it is closed.
+    pub(super) fn skip_bracket(&mut self) -> bool {
+        let mut open = 0;
+        loop {
+            match self.bump().kind {
+                Kind::OpenParen | Kind::OpenBracket => open += 1,
+                Kind::CloseParen | Kind::CloseBracket if open == 1 => return true,
+                Kind::CloseParen | Kind::CloseBracket => open -= 1,
+                Kind::Semicolon | Kind::End | Kind::EndOfFile => return false,
+                _ => {}
+            }
+        }
+    }
+
     /// Whether the `(` after a name in a count starts the test, as in `await N (A or B)`. The arguments of a call would
     /// be followed by more of the count, or by the test.
     pub(super) fn at_bracketed_test(&mut self) -> bool {
-        let (start, mut open) = (self.at, 0);
-        while self.at == start || open > 0 && self.peek() != Kind::EndOfFile {
-            let kind = self.bump().kind;
-            open += i64::from(kind == Kind::OpenParen) - i64::from(kind == Kind::CloseParen);
-        }
-        let count_goes_on = binary_op(self.peek()).is_some() && !matches!(self.peek(), Kind::And | Kind::Or);
-        let is_call = count_goes_on || self.at_test() || open > 0;
-        self.at = start;
-        !is_call
+        let start = self.mark();
+        let is_closed = self.skip_bracket();
+        let count_goes_on = self.peek().binary_op().is_some() && !matches!(self.peek(), Kind::And | Kind::Or);
+        let is_part_of_count = count_goes_on || self.at_test() || !is_closed;
+        self.rewind(start);
+        !is_part_of_count
     }
 
-    pub(super) fn delay(&mut self) -> Parsed<Delay> {
-        if self.eat(Kind::Immediate) {
-            return Ok(Delay { immediate: true, count: None, test: self.test()? });
-        }
-        let start = self.at;
+    pub(super) fn delay(&mut self) -> Parsed {
+        self.counted_delay().map(drop)
+    }
+
+    /// Says whether the delay has a count.
+    pub(super) fn counted_delay(&mut self) -> Parsed<bool> {
+        let start = self.mark();
+        let has_count = !self.after(Kind::Immediate, Self::test)? && self.test_or_count_and_test()?;
+        self.finish(start, NodeKind::Delay);
+        Ok(has_count)
+    }
+
+    fn test_or_count_and_test(&mut self) -> Parsed<bool> {
+        let start = self.mark();
         let is_count = matches!(self.peek(), Kind::Integer | Kind::Value | Kind::TrapValue | Kind::Minus | Kind::If);
         let as_test = match self.test() {
-            Ok(test) if !self.at_test() && binary_op(self.peek()).is_none() => {
-                return Ok(Delay { immediate: false, count: None, test });
-            }
-            Ok(_) => None,
+            Ok(()) if !self.at_test() && self.peek().binary_op().is_none() => return Ok(false),
+            Ok(()) => None,
             Err(problem) if problem.code == Code::Limit => return Err(problem),
             Err(problem) => Some(problem).filter(|_| !is_count),
         };
-        self.at = start;
-        let count = self.whole_expression(true).map_err(|problem| as_test.unwrap_or(problem))?;
-        let span = self.ast.exprs[count].span;
-        let test = self.test().map_err(|problem| problem.label(span, "this is read as a count"))?;
-        Ok(Delay { immediate: false, count: Some(count), test })
+        self.rewind(start);
+        self.whole_expression(true).map_err(|problem| as_test.unwrap_or(problem))?;
+        let count = self.since(start);
+        self.test().map_err(|problem| problem.label(count, "this is read as a count"))?;
+        Ok(true)
     }
 }
