@@ -2,6 +2,7 @@
 
 pub mod kernel;
 pub mod link;
+pub mod resolve;
 pub mod rewrite;
 pub mod semantics;
 pub mod syntax;

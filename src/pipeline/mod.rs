@@ -15,7 +15,6 @@ use crate::hardware::prove::Budget;
 use crate::language::kernel::{self, Needs, Program};
 use crate::language::rewrite::{Rewritten, Strategy, rewrite};
 use crate::language::semantics::Interpreter;
-use crate::language::syntax::ast::Ident;
 use crate::language::{link, syntax};
 use crate::lower;
 use crate::sim::views::scenario_text;
@@ -48,7 +47,7 @@ pub fn load(
     for (name, value) in defines {
         sources.add(&format!("-D {name}"), value.as_bytes()).map_err(|problem| problems.push(problem)).ok()?;
         let file = sources.files.last()?;
-        let name = Ident { name: name.into(), span: Span::new(file.base, file.base) };
+        let name = ast.ident(name, Span::new(file.base, file.base));
         overrides.extend(syntax::parse_expression(file, &mut ast, problems).map(|value| (name, value)));
     }
     if problems.has_errors() {

@@ -3,6 +3,7 @@
 #[path = "../common/mod.rs"]
 mod common;
 
+mod binding;
 mod corners;
 mod diagnostics;
 mod file_forms;

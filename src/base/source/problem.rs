@@ -135,6 +135,11 @@ impl Problems {
         self.list.is_empty()
     }
 
+    /// Puts the problems in the order of the text, whichever pass found them.
+    pub fn sort(&mut self) {
+        self.list.sort_by_key(|problem| problem.labels.first().map(|label| label.0.start));
+    }
+
     pub fn has_errors(&self) -> bool {
         self.errors > 0
     }

@@ -1,11 +1,13 @@
 //! Type checking of expressions. Conversions between integer types are made explicit here.
 
-use super::{Linker, undeclared};
+use super::data::Entity;
+use super::{Linker, Local};
 use crate::base::model::{BinaryOp, Type, UnaryOp, Word};
 use crate::base::source::{Code, Problem, Span};
 use crate::base::support::{Name, deep};
-use crate::language::kernel::{Evaluator, Expr, ExprId, Op, SignalId, Variable, VariableId};
-use crate::language::syntax::ast::{self, DataKind, Ident};
+use crate::language::kernel::{Expr, ExprId, Op, SignalId, Variable, VariableId};
+use crate::language::resolve::{Builtin, Target};
+use crate::language::syntax::ast::{self, Ident};
 
 impl Linker<'_> {
     pub(super) fn add_expr(&mut self, op: Op, ty: Type, span: Span) -> ExprId {
@@ -16,40 +18,18 @@ impl Linker<'_> {
         self.add_expr(Op::Literal(word), ty, span)
     }
 
-    fn type_of(&self, expr: ExprId) -> Type {
+    pub(super) fn type_of(&self, expr: ExprId) -> Type {
         self.symbols.exprs[expr].ty
     }
 
-    /// Creates a variable without bringing its name into scope.
-    pub(super) fn declare_variable(&mut self, name: &Ident, ty: Type, initial: Option<ast::ExprId>) -> VariableId {
-        let initial = initial.and_then(|expr| self.expression_of(expr, ty));
-        let origin = self.origin(name.span, name.name.clone());
-        self.symbols.variables.push(Variable { name: name.name.clone(), origin, ty, initial })
+    pub(super) fn new_variable(&mut self, name: &Name, span: Span, ty: Type, initial: Option<ExprId>) -> VariableId {
+        let origin = self.origin(span, name.clone());
+        self.symbols.variables.push(Variable { name: name.clone(), origin, ty, initial })
     }
 
-    /// The variable that is to be `verb`.
-    pub(super) fn assignable(&mut self, name: &Ident, verb: &str) -> Option<VariableId> {
-        self.frame.variables.get(&name.name).or_else(|| {
-            let problem = if self.data.knows(DataKind::Constant, &name.name) {
-                let message = format!("`{}` is a constant, and cannot be {verb}", name.name);
-                Problem::error(Code::Type, message).at(name.span).help("copy it into a variable with `var`")
-            } else {
-                self.unknown_name("variable", name)
-            };
-            self.fail(problem)
-        })
-    }
-
-    fn unknown_name(&self, noun: &str, name: &Ident) -> Problem {
-        let variables = self.frame.variables.keys().map(Name::as_str);
-        let problem =
-            undeclared(noun, name, variables.chain(self.data.names(DataKind::Constant)).chain(["true", "false"]));
-        match self.frame.signals.get(&name.name) {
-            Some(_) => {
-                problem.help(format!("`{0}` is a signal: read it with `?{0}`, set it with `emit {0}(...)`", name.name))
-            }
-            None => problem,
-        }
+    pub(super) fn variable(&self, name: &Ident) -> Option<VariableId> {
+        let Local::Variable(variable) = self.local(name)? else { unreachable!("only a variable is assigned") };
+        Some(variable)
     }
 
     pub(super) fn expression_of(&mut self, expr: ast::ExprId, wanted: Type) -> Option<ExprId> {
@@ -79,39 +59,6 @@ impl Linker<'_> {
         if self.type_of(linked).is_integer() { Some(linked) } else { self.convert(linked, Type::Integer) }
     }
 
-    /// The value of an expression, if it is known at compile time.
-    pub(super) fn static_value(&mut self, expr: ExprId) -> Option<Word> {
-        let (value, is_known) = self.symbols.is_static(expr).then(|| self.compute(expr))?;
-        is_known.then_some(value)
-    }
-
-    /// The value of a static expression, and whether it needs no undefined host data.
-    pub(super) fn compute(&mut self, expr: ExprId) -> (Word, bool) {
-        let mut evaluator = Evaluator::new(&self.symbols, &mut self.scratch, &|_| None);
-        let value = evaluator.value(expr);
-        let Evaluator { met_undefined, division_by_zero, .. } = evaluator;
-        if let Some(span) = division_by_zero.filter(|_| !met_undefined) {
-            self.report(Problem::error(Code::DivisionByZero, "this constant divides by zero").at(span));
-        }
-        (value, !met_undefined)
-    }
-
-    /// A compile-time integer within `range`.
-    pub(super) fn bounded(
-        &mut self,
-        expr: ast::ExprId,
-        what: &str,
-        range: std::ops::RangeInclusive<u32>,
-    ) -> Option<u32> {
-        let linked = self.integer(expr)?;
-        let number = self.static_value(linked).map(|word| self.type_of(linked).number(word));
-        number.and_then(|number| number.try_into().ok()).filter(|number| range.contains(number)).or_else(|| {
-            let message = format!("{what} must be a constant from {} to {}", range.start(), range.end());
-            let found = number.map_or("not known at compile time".into(), |number| format!("this is {number}"));
-            self.fail(Problem::error(Code::Type, message).label(self.ast.exprs[expr].span, found))
-        })
-    }
-
     pub(super) fn expression(&mut self, id: ast::ExprId) -> Option<ExprId> {
         let ast::Spanned { node, span } = &self.ast.exprs[id];
         self.grow(1, *span)?;
@@ -132,11 +79,16 @@ impl Linker<'_> {
             ast::Expr::Double(value) => (Op::Literal(value.to_bits()), Type::Double),
             ast::Expr::String(text) => (Op::Literal(self.symbols.strings.intern(text)), Type::String),
             ast::Expr::Name(name) => self.named(name)?,
-            ast::Expr::Value(name) => self.signal(name).and_then(|signal| self.read(signal, name, Op::Value))?,
-            ast::Expr::PreValue(name) => self.signal(name).and_then(|signal| self.read(signal, name, Op::PreValue))?,
-            ast::Expr::TrapValue(name) => {
-                self.handled_trap(name).and_then(|signal| self.read(signal, name, Op::Value))?
+            ast::Expr::Value(name) | ast::Expr::TrapValue(name) => {
+                self.signal(name).and_then(|signal| self.read(signal, name, Op::Value))?
             }
+            ast::Expr::Pre(inner) => {
+                let ast::Expr::Value(name) = &self.ast.exprs[*inner].node else {
+                    unreachable!("the parser wants a value")
+                };
+                self.signal(name).and_then(|signal| self.read(signal, name, Op::PreValue))?
+            }
+            ast::Expr::Bracketed(inner) => return self.expression(*inner),
             ast::Expr::Unary(op, operand) => return self.expression(*operand).and_then(|it| self.unary(*op, it, span)),
             ast::Expr::Binary(op, left, right) => {
                 let (left, right) = (self.expression(*left), self.expression(*right));
@@ -149,18 +101,17 @@ impl Linker<'_> {
                 let ty = if a != b && a.accepts(b) { a.common(b) } else { a };
                 (Op::If([condition?, self.convert(then?, ty)?, self.convert(otherwise?, ty)?]), ty)
             }
-            ast::Expr::Call(name, arguments) => match (&*name.name, &arguments[..]) {
-                _ if self.data.knows(DataKind::Function, &name.name) => self.function_call(name, arguments)?,
-                ("bit", &[word, index]) => {
+            ast::Expr::Call(name, arguments) => match (self.resolution.target(name), &arguments[..]) {
+                (Target::Builtin(Builtin::Bit), &[word, index]) => {
                     let (word, index) = (self.integer(word), self.integer(index));
                     (Op::Bit(self.in_common_type(word?, index?)?), Type::Boolean)
                 }
-                ("bits", &[word, high, low]) => {
+                (Target::Builtin(Builtin::Bits), &[word, high, low]) => {
                     let (word, high) = (self.integer(word), self.bounded(high, "the high bit", 0..=63)?);
                     let low = self.bounded(low, "the low bit", 0..=high)?;
                     (Op::Bits(word?, low), Type::Sized { signed: false, width: high - low + 1 })
                 }
-                ("bit" | "bits", _) => {
+                (Target::Builtin(_), _) => {
                     let problem = Problem::error(Code::Type, format!("wrong number of arguments for `{}`", name.name));
                     return self.fail(problem.at(span).help("write `bit(x, index)` or `bits(x, high, low)`"));
                 }
@@ -171,18 +122,18 @@ impl Linker<'_> {
     }
 
     fn named(&mut self, name: &Ident) -> Option<(Op, Type)> {
-        if let Some(variable) = self.frame.variables.get(&name.name) {
-            if self.unset_variables.remove(&variable) == Some(self.frame.tests_around) {
+        if let Some(Local::Variable(variable)) = self.local(name) {
+            if self.unset_variables.remove(&variable) == Some(self.around.tests) {
                 let message = format!("`{}` is read before it is given a value", name.name);
                 let problem = Problem::warning(Code::Uninitialized, message).label(name.span, "0 or false at first");
                 self.report(problem.help(format!("declare it as `var {} := ... : ...`", name.name)));
             }
             return Some((Op::Variable(variable), self.symbols.variables[variable].ty));
         }
-        if !self.data.knows(DataKind::Constant, &name.name) {
-            return self.fail(self.unknown_name("variable or constant", name));
-        }
-        self.constant(name).map(|constant| (Op::Constant(constant), self.symbols.constants[constant].ty))
+        let Entity::Constant(constant) = self.lookup(name)? else {
+            unreachable!("a constant's name stands for a constant")
+        };
+        Some((Op::Constant(constant), self.symbols.constants[constant].ty))
     }
 
     fn read(&mut self, signal: SignalId, name: &Ident, op: fn(SignalId) -> Op) -> Option<(Op, Type)> {

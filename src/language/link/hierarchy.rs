@@ -4,10 +4,11 @@ use petgraph::algo::{kosaraju_scc, toposort};
 use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::{Dfs, Walker};
 
-use super::{Request, check_distinct, too_large, undeclared};
+use super::{Request, too_large};
 use crate::base::source::{Code, Problem, Problems, Sources, Span};
 use crate::base::support::names::listed;
 use crate::base::support::{HashMap, HashSet, Name, limits};
+use crate::language::resolve::{check_distinct, undeclared};
 use crate::language::syntax::ast::{Ast, Module};
 
 pub struct Hierarchy<'a> {

@@ -1,28 +1,30 @@
-//! From the syntax trees of all files to one kernel program: names are resolved, types are checked, derived
-//! statements are expanded, and each `run` is replaced by the body of its module.
+//! Elaboration: from resolved modules to one kernel program. For each instance, constants and types are evaluated and
+//! types checked; derived statements are expanded, and each `run` is replaced by the body of its module.
 
+mod constants;
 mod data;
 mod expressions;
 mod hierarchy;
 mod instances;
 mod routines;
-mod scope;
 mod signals;
 mod statements;
+mod tests_and_delays;
 mod traps;
 
 use std::sync::Arc;
 
 use smol_str::format_smolstr;
 
-use self::data::DataScope;
-use self::instances::Frame;
+use self::data::DataTables;
+use self::instances::Surroundings;
+use self::traps::TrapBinding;
 use crate::base::model::{Origin, OriginId, Origins};
 use crate::base::source::{Code, Problem, Problems, Sources, Span};
 use crate::base::support::{HashMap, Name, SecondaryMap, limits};
 use crate::language::kernel::{Program, SignalId, Store, Symbols, Tree, VariableId};
-use crate::language::syntax::ast::{self, Ast, Ident};
-use crate::language::syntax::lower_case_help;
+use crate::language::resolve::{Resolution, Target, resolve};
+use crate::language::syntax::ast::{self, Ast, Ident, NameId};
 
 /// The choices that the command line makes for linking.
 pub struct Request<'a> {
@@ -35,18 +37,23 @@ pub struct Request<'a> {
 
 pub fn link(ast: &Ast, sources: &Sources, request: &Request, problems: &mut Problems) -> Option<Program> {
     let hierarchy = hierarchy::resolve(ast, sources, request, problems)?;
+    let values: Vec<ast::ExprId> = request.overrides.iter().map(|&(_, value)| value).collect();
+    let resolution = resolve(ast, &hierarchy.used, &values, problems);
     let base_name = |name: &Name| Name::from(name.rsplit(['/', '\\']).next().unwrap_or(name));
     let files = sources.files.iter().map(|file| base_name(&file.name)).collect();
     let mut linker = Linker {
         ast,
         sources,
-        data: DataScope::new(ast, &hierarchy.used, request.overrides, problems),
+        resolution: &resolution,
         modules: hierarchy.by_name,
+        overrides: request.overrides,
         problems,
         origins: Origins { files, ..Origins::default() },
         symbols: Symbols::default(),
         tree: Tree::default(),
-        frame: Frame::default(),
+        data: DataTables::default(),
+        locals: SecondaryMap::new(),
+        around: Surroundings::default(),
         scratch: Store::default(),
         unset_variables: HashMap::default(),
         signal_uses: SecondaryMap::new(),
@@ -58,20 +65,33 @@ pub fn link(ast: &Ast, sources: &Sources, request: &Request, problems: &mut Prob
     linker.link_unused_definitions();
     linker.warn_of_values_never_given();
     let Linker { origins, symbols, tree, .. } = linker;
+    problems.sort();
     let (interface, origins, symbols) = (Arc::new(interface), Arc::new(origins), Arc::new(symbols));
     (!problems.has_errors()).then_some(Program { interface, origins, symbols, tree, root })
+}
+
+/// What the declaration of a signal, a trap or a variable has made.
+#[derive(Clone)]
+enum Local {
+    Signal(SignalId),
+    Trap(TrapBinding),
+    Variable(VariableId),
 }
 
 struct Linker<'a> {
     ast: &'a Ast,
     sources: &'a Sources,
+    resolution: &'a Resolution<'a>,
     modules: HashMap<Name, &'a ast::Module>,
+    overrides: &'a [(Ident, ast::ExprId)],
     problems: &'a mut Problems,
     origins: Origins,
     symbols: Symbols,
     tree: Tree,
-    data: DataScope<'a>,
-    frame: Frame,
+    data: DataTables<'a>,
+    /// By the name in the declaration; `None` if that is faulty. No module runs itself, so one table serves all.
+    locals: SecondaryMap<NameId, Option<Local>>,
+    around: Surroundings,
     /// Holds parameters while constants are computed.
     scratch: Store,
     /// Variables with no initial value and no assignment so far, with the number of tests around their declaration.
@@ -85,9 +105,26 @@ struct Linker<'a> {
     has_unknown_type: bool,
 }
 
+/// `tick` is declared first.
+const TICK: SignalId = SignalId(0);
+
 impl Linker<'_> {
+    /// `None` for data, and for what is faulty and has been reported.
+    fn local_of(&self, target: Target) -> Option<Local> {
+        match target {
+            Target::Local(declaration) => self.locals[declaration].clone(),
+            Target::Tick => Some(Local::Signal(TICK)),
+            _ => None,
+        }
+    }
+
+    fn local(&self, name: &Ident) -> Option<Local> {
+        self.local_of(self.resolution.target(name))
+    }
+
     fn origin(&mut self, span: Span, stem: impl Into<Name>) -> OriginId {
-        let origin = Origin { span, place: self.sources.place(span), instance: self.frame.instance, stem: stem.into() };
+        let origin =
+            Origin { span, place: self.sources.place(span), instance: self.around.instance, stem: stem.into() };
         self.origins.origins.push(origin)
     }
 
@@ -99,7 +136,7 @@ impl Linker<'_> {
     /// Reports a problem, and gives the `None` that stands for the faulty part.
     fn fail<T>(&mut self, problem: Problem) -> Option<T> {
         if !(self.has_unknown_type && problem.code == Code::Type) {
-            self.problems.push(problem.within(self.frame.instance, &self.origins));
+            self.problems.push(problem.within(self.around.instance, &self.origins));
         }
         None
     }
@@ -121,28 +158,4 @@ impl Linker<'_> {
 fn too_large(span: Span) -> Problem {
     let message = format!("the program expands to more than {} statements and expressions", limits::EXPANDED_SIZE);
     Problem::error(Code::Limit, message).at(span).note("every `run` and every call is replaced by a copy of its body")
-}
-
-fn undeclared<'a>(noun: &str, name: &Ident, candidates: impl IntoIterator<Item = &'a str>) -> Problem {
-    let problem = Problem::error(Code::Undeclared, format!("there is no {noun} named `{}` here", name.name));
-    let mut problem = problem.at(name.span).suggest(&name.name, candidates);
-    if problem.help.is_empty() {
-        problem.help.extend(lower_case_help(&name.name));
-    }
-    problem
-}
-
-fn redeclared(noun: &str, name: &Ident, first: Span) -> Problem {
-    let problem = Problem::error(Code::Redeclared, format!("the {noun} `{}` is declared twice", name.name));
-    problem.at(name.span).label(first, "first declared here")
-}
-
-/// Reports each name that comes twice in one list of declarations.
-fn check_distinct<'a>(noun: &str, names: impl IntoIterator<Item = &'a Ident>, problems: &mut Problems) {
-    let mut seen = HashMap::default();
-    for name in names {
-        if let Some(first) = seen.insert(&name.name, name.span) {
-            problems.push(redeclared(noun, name, first));
-        }
-    }
 }

@@ -3,46 +3,50 @@
 use smol_str::format_smolstr;
 
 use super::data::Entity;
-use super::{Linker, check_distinct};
+use super::{Linker, Local};
 use crate::base::model::{BinaryOp, Type, UnaryOp};
 use crate::base::source::{Code, Problem};
 use crate::base::support::names::counted;
 use crate::base::support::{HashSet, Name};
 use crate::language::kernel::{Body, Call, ExprId, Op, Routine, RoutineId, VariableId};
-use crate::language::syntax::ast::{self, Callable, Data, DataItem, DataKind, Ident, Parameter};
+use crate::language::resolve::GlobalId;
+use crate::language::syntax::ast::{self, Callable, Data, DataItem, Ident, Parameter};
 
-/// The parameters passed by reference, those passed by value, and the result.
-fn parts(data: &Data) -> (&[Parameter], &[Parameter], Option<&ast::Type>) {
-    match &data.item {
-        DataItem::Function { parameters, result, .. } => (&[], parameters, Some(result)),
-        DataItem::Procedure { references, values, .. } | DataItem::Task { references, values } => {
-            (references, values, None)
-        }
-        _ => (&[], &[], None),
+/// The types of the parameters passed by reference, of those passed by value, and of the result.
+#[derive(PartialEq)]
+struct Signature {
+    references: Vec<Type>,
+    values: Vec<Type>,
+    result: Option<Type>,
+}
+
+impl Signature {
+    /// Whether the two differ only in the widths and signs of integers.
+    fn accepts(&self, other: &Self) -> bool {
+        let agree = |a: &[Type], b: &[Type]| a.len() == b.len() && a.iter().zip(b).all(|(a, b)| a.accepts(*b));
+        agree(&self.references, &other.references)
+            && agree(&self.values, &other.values)
+            && agree(self.result.as_slice(), other.result.as_slice())
     }
 }
 
 impl<'a> Linker<'a> {
     pub(super) fn routine(&mut self, data: &'a Data) -> Option<RoutineId> {
-        let (references, values, result) = parts(data);
-        check_distinct("parameter", references.iter().chain(values).filter_map(|it| it.name.as_ref()), self.problems);
+        let (references, values, result) = data.item.signature();
         let result = result.map(|ty| self.resolve_type(ty));
-        let outer = std::mem::take(&mut self.frame);
-        self.frame.in_routine = true;
         let mut parameters = Vec::new();
-        for (index, parameter) in references.iter().chain(values).enumerate() {
-            let unnamed = || Ident { name: format_smolstr!("p{index}"), span: parameter.ty.name.span };
-            let (name, ty) = (parameter.name.clone().unwrap_or_else(unnamed), self.resolve_type(&parameter.ty));
-            parameters.push(self.declare_variable(&name, ty, None));
-            if parameter.name.is_some() {
-                self.frame.variables.bind(name.name, parameters[index]);
-            }
+        for (index, Parameter { name, ty }) in references.iter().chain(values).enumerate() {
+            let (unnamed, resolved) = (format_smolstr!("p{index}"), self.resolve_type(ty));
+            let (text, span) = name.as_ref().map_or((&unnamed, ty.name.span), |name| (&name.name, name.span));
+            parameters.push(self.new_variable(text, span, resolved, None));
+            name.iter().for_each(|name| self.locals[name.id] = Some(Local::Variable(parameters[index])));
         }
         // A body is counted where it is called, not where it is defined.
         let size_outside = std::mem::take(&mut self.size);
+        let was_in_routine = std::mem::replace(&mut self.around.in_routine, true);
         let body = self.routine_body(data, result);
+        self.around.in_routine = was_in_routine;
         let size = std::mem::replace(&mut self.size, size_outside);
-        self.frame = outer;
         let values = parameters.split_off(references.len());
         let (name, span) = (data.name.name.clone(), data.name.span);
         Some(self.symbols.routines.push(Routine {
@@ -74,20 +78,44 @@ impl<'a> Linker<'a> {
         parameters.iter().map(|&parameter| self.symbols.variables[parameter].ty).collect()
     }
 
-    fn has_signature(&self, id: RoutineId, references: &[Type], values: &[Type], result: Option<Type>) -> bool {
+    fn signature(&self, id: RoutineId) -> Signature {
         let routine = &self.symbols.routines[id];
-        let agree = |a: &[Type], b: &[Type]| a.len() == b.len() && a.iter().zip(b).all(|(a, b)| a.accepts(*b));
-        agree(references, &self.types(&routine.references))
-            && agree(values, &self.types(&routine.values))
-            && agree(result.as_slice(), routine.result.as_slice())
+        Signature {
+            references: self.types(&routine.references),
+            values: self.types(&routine.values),
+            result: routine.result,
+        }
+    }
+
+    fn declared_signature(&mut self, data: &Data) -> Signature {
+        let (references, values, result) = data.item.signature();
+        let mut resolve = |list: &[Parameter]| list.iter().map(|it| self.resolve_type(&it.ty)).collect();
+        Signature {
+            references: resolve(references),
+            values: resolve(values),
+            result: result.map(|ty| self.resolve_type(ty)),
+        }
+    }
+
+    /// A routine that nothing defines. Hardware needs a module for each signature, or the wider would lose bits.
+    pub(super) fn host_routine(&mut self, data: &'a Data, global: GlobalId) -> Option<RoutineId> {
+        let (wanted, known) =
+            (self.declared_signature(data), self.data.host_routines.get(&global).cloned().unwrap_or_default());
+        if let Some(&same) = known.iter().find(|&&id| self.signature(id) == wanted) {
+            return Some(same);
+        }
+        // One declaration may take any types by renaming, but two must agree.
+        let is_same_declaration = known.iter().any(|&id| self.symbols.routines[id].span == data.name.span);
+        if !is_same_declaration && known.first().is_some_and(|&first| !self.check_signature(first, data)) {
+            return None;
+        }
+        let routine = self.routine(data)?;
+        self.data.host_routines.entry(global).or_default().push(routine);
+        Some(routine)
     }
 
     pub(super) fn check_signature(&mut self, id: RoutineId, data: &Data) -> bool {
-        let (references, values, result) = parts(data);
-        let mut resolve = |list: &[Parameter]| list.iter().map(|it| self.resolve_type(&it.ty)).collect::<Vec<_>>();
-        let (references, values) = (resolve(references), resolve(values));
-        let result = result.map(|ty| self.resolve_type(ty));
-        let agrees = self.has_signature(id, &references, &values, result);
+        let agrees = self.declared_signature(data).accepts(&self.signature(id));
         if !agrees {
             let message = format!("this declaration of `{}` has other types than what it stands for", data.name.name);
             let problem = Problem::error(Code::Type, message).at(data.name.span);
@@ -99,8 +127,12 @@ impl<'a> Linker<'a> {
     /// The function of a `combine`.
     pub(super) fn combiner(&mut self, with: &Callable, ty: Type) -> Option<RoutineId> {
         let Callable::Named(name) = with else { return self.operator_function(with, &"Combine".into(), &[ty, ty], ty) };
-        let function = self.find_routine(DataKind::Function, name)?;
-        if self.has_signature(function, &[], &[ty, ty], Some(ty)) {
+        let function = self.find_routine(name)?;
+        if self.signature(function).accepts(&Signature {
+            references: Vec::new(),
+            values: vec![ty, ty],
+            result: Some(ty),
+        }) {
             return Some(function);
         }
         let ty = self.symbols.type_name(ty);
@@ -120,7 +152,7 @@ impl<'a> Linker<'a> {
         let (Callable::Binary(_, span) | Callable::Unary(_, span) | Callable::Named(Ident { span, .. })) = *operator;
         let (mut values, mut operands) = (Vec::new(), Vec::new());
         for (index, &ty) in types.iter().enumerate() {
-            values.push(self.declare_variable(&Ident { name: format_smolstr!("p{index}"), span }, ty, None));
+            values.push(self.new_variable(&format_smolstr!("p{index}"), span, ty, None));
             operands.push(self.add_expr(Op::Variable(values[index]), ty, span));
         }
         let applied = match (operator, &operands[..]) {
@@ -138,8 +170,8 @@ impl<'a> Linker<'a> {
         Some(self.symbols.routines.push(Routine { name, span, references: Vec::new(), values, result, body, size: 3 }))
     }
 
-    fn find_routine(&mut self, kind: DataKind, name: &Ident) -> Option<RoutineId> {
-        match self.lookup(kind, name)? {
+    fn find_routine(&mut self, name: &Ident) -> Option<RoutineId> {
+        match self.lookup(name)? {
             Entity::Routine(routine) => self.grow(self.symbols.routines[routine].size, name.span).map(|()| routine),
             _ => self.fail(
                 Problem::error(Code::Type, format!("declare `{}` in this module, to give it types", name.name))
@@ -169,12 +201,12 @@ impl<'a> Linker<'a> {
     }
 
     pub(super) fn function_call(&mut self, name: &Ident, arguments: &[ast::ExprId]) -> Option<(Op, Type)> {
-        let function = self.find_routine(DataKind::Function, name)?;
+        let function = self.find_routine(name)?;
         Some((Op::Call(function, self.arguments(function, name, arguments)?), self.symbols.routines[function].result?))
     }
 
-    pub(super) fn call(&mut self, call: &ast::Call, kind: DataKind) -> Option<Call> {
-        let procedure = self.find_routine(kind, &call.name)?;
+    pub(super) fn call(&mut self, call: &ast::Call) -> Option<Call> {
+        let procedure = self.find_routine(&call.name)?;
         let types = self.types(&self.symbols.routines[procedure].references);
         self.check_arity(procedure, &call.name, "variable", types.len(), call.references.len())?;
         let values = self.arguments(procedure, &call.name, &call.values);
@@ -191,11 +223,8 @@ impl<'a> Linker<'a> {
 
     fn reference(&mut self, argument: ast::ExprId, ty: Type) -> Option<VariableId> {
         let ast::Spanned { node, span } = &self.ast.exprs[argument];
-        let ast::Expr::Name(name) = node else {
-            let problem = Problem::error(Code::Type, "the first list of a call takes variables, which it may change");
-            return self.fail(problem.at(*span).help("put the value in a variable, or pass it in the second list"));
-        };
-        let variable = self.assignable(name, "passed where a procedure wants a variable")?;
+        let ast::Expr::Name(name) = node else { return None };
+        let variable = self.variable(name)?;
         self.unset_variables.remove(&variable);
         let read = self.add_expr(Op::Variable(variable), self.symbols.variables[variable].ty, *span);
         self.convert(read, ty).map(|_| variable)

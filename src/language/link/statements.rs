@@ -1,8 +1,8 @@
 //! Statements to kernel statements. A faulty one is reported and stands as `nothing`, so that linking goes on.
 
-use super::{Linker, check_distinct};
+use super::{Linker, Local};
 use crate::base::model::{BinaryOp, OriginId, Type};
-use crate::base::source::{Code, Problem, Span};
+use crate::base::source::Span;
 use crate::base::support::deep;
 use crate::language::kernel::{Case, Condition, Stmt, StmtId, Test, VariableId};
 use crate::language::syntax::ast::{self, Ident};
@@ -14,6 +14,10 @@ impl<'a> Linker<'a> {
         let ast::Spanned { node, span } = &self.ast.stmts[id];
         // A `run` counts as the body that replaces it.
         let is_run = matches!(node, ast::Stmt::Run(_));
+        // What a procedure may not do has been reported.
+        if self.around.in_routine && !node.only_computes() {
+            return self.tree.nothing(OriginId::default());
+        }
         let linked = self
             .grow(u64::from(!is_run), *span)
             .filter(|()| !self.problems.is_full())
@@ -23,29 +27,23 @@ impl<'a> Linker<'a> {
 
     /// A branch or a handler, which may be left out.
     pub(super) fn guarded(&mut self, body: Option<ast::StmtId>, origin: OriginId) -> StmtId {
-        self.frame.tests_around += 1;
+        self.around.tests += 1;
         let linked = body.map(|body| self.statement(body));
-        self.frame.tests_around -= 1;
+        self.around.tests -= 1;
         linked.unwrap_or_else(|| self.tree.nothing(origin))
     }
 
     fn link(&mut self, stmt: &'a ast::Stmt, span: Span) -> Option<StmtId> {
         use ast::Stmt as S;
-        if self.frame.in_routine
-            && !matches!(stmt, S::Nothing | S::Assign(..) | S::Call(_) | S::Sequence(_) | S::If(..) | S::Var(..))
-        {
-            let problem = Problem::error(Code::Type, "a procedure only computes").at(span);
-            return self.fail(problem.note("its body is made of assignments, calls, `if`, `var` and `nothing`"));
-        }
         let origin = match stmt {
             S::Pause(Some(label)) => return self.labelled_pause(label, span),
-            S::Gotopause(label) => return Some(self.gotopause(label, span)),
+            S::Gotopause(label) => return self.gotopause(label, span),
             S::Present(cases, otherwise) => return self.choice(cases, *otherwise, span, Self::signal_condition),
             S::If(cases, otherwise) => return self.choice(cases, *otherwise, span, Self::data_condition),
             S::Trap { traps, body, handlers } => return Some(self.trap(traps, *body, handlers, span)),
             S::Exit(name, value) => return self.exit(name, *value, span),
             S::Signal(signals, body) => return Some(self.signal_scope(signals, *body, span)),
-            S::Run(run) => return self.run(run, span),
+            S::Run(run) => return Some(self.run(run, span)),
             _ => {
                 let (verb, subject) = self.name_of(stmt);
                 self.origin_about(span, verb, subject)
@@ -89,7 +87,7 @@ impl<'a> Linker<'a> {
                 return self.emit(name, *value, origin).map(|emit| self.tree.sustain(emit, origin));
             }
             S::Assign(name, value) => self.assignment(name, *value)?,
-            S::Call(call) => Stmt::Call(Box::new(self.call(call, ast::DataKind::Procedure)?)),
+            S::Call(call) => Stmt::Call(Box::new(self.call(call)?)),
             S::Sequence(steps) => {
                 let steps: Vec<StmtId> = steps.iter().map(|&step| self.statement(step)).collect();
                 return Some(self.tree.sequence(steps, origin));
@@ -124,15 +122,13 @@ impl<'a> Linker<'a> {
             S::Suspend(body, delay) => return self.suspend(*body, delay, origin),
             S::Var(variables, body) => self.variable_scope(variables, *body),
             S::Exec(cases) => return self.exec(cases, origin),
-            S::Broken(bodies) => {
-                unreachable!("a program with a syntax error is not linked, nor its {} bodies", bodies.len())
-            }
+            S::Broken(_) => unreachable!("a program with a syntax error is not linked"),
             _ => Stmt::Nothing,
         };
         Some(self.tree.add(kernel, origin))
     }
 
-    fn signal_condition(&mut self, test: ast::TestId, span: Span) -> (Option<Condition>, OriginId) {
+    fn signal_condition(&mut self, test: ast::ExprId, span: Span) -> (Option<Condition>, OriginId) {
         (self.test(test).map(Condition::Signals), self.origin_about(span, "present", self.subject(test)))
     }
 
@@ -187,29 +183,26 @@ impl<'a> Linker<'a> {
     }
 
     fn assignment(&mut self, name: &Ident, value: ast::ExprId) -> Option<Stmt> {
-        let variable = self.assignable(name, "assigned")?;
+        let variable = self.variable(name)?;
         let value = self.expression_of(value, self.symbols.variables[variable].ty);
         self.unset_variables.remove(&variable);
         Some(Stmt::Assign(variable, value?))
     }
 
     fn variable_scope(&mut self, variables: &[ast::Variable], body: ast::StmtId) -> Stmt {
-        check_distinct("variable", variables.iter().map(|variable| &variable.name), self.problems);
-        let declare = |variable: &ast::Variable| {
-            let ty = self.resolve_type(&variable.ty);
-            self.declare_variable(&variable.name, ty, variable.initial)
-        };
-        let declared: Box<[VariableId]> = variables.iter().map(declare).collect();
-        let mark = self.frame.variables.mark();
-        for (variable, &id) in variables.iter().zip(&declared) {
-            self.frame.variables.bind(variable.name.name.clone(), id);
-            if variable.initial.is_none() {
-                self.unset_variables.insert(id, self.frame.tests_around);
-            }
+        let declared: Box<[VariableId]> = variables.iter().map(|variable| self.declare_variable(variable)).collect();
+        Stmt::Var(declared, self.statement(body))
+    }
+
+    fn declare_variable(&mut self, ast::Variable { name, ty, initial }: &ast::Variable) -> VariableId {
+        let ty = self.resolve_type(ty);
+        let value = initial.and_then(|initial| self.expression_of(initial, ty));
+        let variable = self.new_variable(&name.name, name.span, ty, value);
+        self.locals[name.id] = Some(Local::Variable(variable));
+        if initial.is_none() {
+            self.unset_variables.insert(variable, self.around.tests);
         }
-        let body = self.statement(body);
-        self.frame.variables.unwind(mark);
-        Stmt::Var(declared, body)
+        variable
     }
 
     /// Checks the tasks, and keeps the wait for their return signals, which is all that the static checks see.
@@ -217,7 +210,7 @@ impl<'a> Linker<'a> {
         self.symbols.exec.get_or_insert(self.origins[origin].span);
         let mut cases = Vec::new();
         for ast::Case { guard: (call, returned), body, .. } in tasks {
-            self.call(call, ast::DataKind::Task);
+            self.call(call);
             let test = self.signal(returned).map(|signal| self.symbols.tests.push(Test::Present(signal)));
             let handler = self.guarded(*body, origin);
             cases.extend(test.map(|test| Case { origin, test, immediate: false, count: None, handler }));

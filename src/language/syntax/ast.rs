@@ -4,7 +4,13 @@ use crate::base::model::{BinaryOp, Direction, UnaryOp};
 use crate::base::source::Span;
 use crate::base::support::{Name, PrimaryMap, ids};
 
-ids!(StmtId, ExprId, TestId);
+ids!(
+    StmtId,
+    /// An expression or a test.
+    ExprId,
+    /// One occurrence of a name in the text.
+    NameId,
+);
 
 #[derive(Default)]
 pub struct Ast {
@@ -13,13 +19,52 @@ pub struct Ast {
     pub data: Vec<Data>,
     pub stmts: PrimaryMap<StmtId, Spanned<Stmt>>,
     pub exprs: PrimaryMap<ExprId, Spanned<Expr>>,
-    pub tests: PrimaryMap<TestId, Test>,
+    names: u32,
 }
 
 impl Ast {
     /// What counts toward the limit on a program's size.
     pub fn size(&self) -> u64 {
-        (self.stmts.len() + self.exprs.len() + self.tests.len()) as u64
+        (self.stmts.len() + self.exprs.len()) as u64
+    }
+
+    pub fn ident(&mut self, name: &str, span: Span) -> Ident {
+        self.names += 1;
+        Ident { name: name.into(), span, id: NameId(self.names - 1) }
+    }
+
+    /// The operands of `a and b and ...`, where `op` is the `and`.
+    pub fn chain(&self, mut expr: ExprId, op: BinaryOp) -> Vec<ExprId> {
+        let mut operands = Vec::new();
+        while let Expr::Binary(found, left, right) = self.exprs[expr].node
+            && found == op
+        {
+            operands.push(right);
+            expr = left;
+        }
+        operands.push(expr);
+        operands.reverse();
+        operands
+    }
+
+    /// The one of `traps` that every handler is for, if there is one.
+    pub fn only_handled<'t>(&self, traps: &'t [Signal], handlers: &[Case<ExprId>]) -> Option<&'t Ident> {
+        let is_for =
+            |trap: &Ident, handler: &Case<ExprId>| self.lone_name(handler.guard).is_some_and(|it| it.name == trap.name);
+        let first = handlers.first()?;
+        let trap = traps.iter().map(|trap| &trap.name).find(|trap| is_for(trap, first))?;
+        handlers.iter().all(|handler| is_for(trap, handler)).then_some(trap)
+    }
+
+    /// The name that a test consists of, if it is no more.
+    fn lone_name(&self, mut test: ExprId) -> Option<&Ident> {
+        loop {
+            test = match &self.exprs[test].node {
+                Expr::Name(name) => return Some(name),
+                Expr::Bracketed(inner) => *inner,
+                _ => return None,
+            };
+        }
     }
 }
 
@@ -33,6 +78,7 @@ pub struct Spanned<T> {
 pub struct Ident {
     pub name: Name,
     pub span: Span,
+    pub id: NameId,
 }
 
 pub struct Module {
@@ -118,6 +164,50 @@ impl Data {
     }
 }
 
+impl Stmt {
+    /// Whether the statement may stand in a procedure, if its parts may.
+    pub fn only_computes(&self) -> bool {
+        use Stmt::*;
+        matches!(self, Broken(_) | Nothing | Assign(..) | Call(_) | Sequence(_) | If(..) | Var(..))
+    }
+}
+
+impl Relation {
+    pub fn members(&self) -> Vec<&Ident> {
+        match self {
+            Self::Implies(cause, effect) => vec![cause, effect],
+            Self::Exclusive(names) => names.iter().collect(),
+        }
+    }
+}
+
+impl DataItem {
+    /// Of a routine: the parameters passed by reference, those passed by value, and the result.
+    pub fn signature(&self) -> (&[Parameter], &[Parameter], Option<&Type>) {
+        match self {
+            Self::Function { parameters, result, .. } => (&[], parameters, Some(result)),
+            Self::Procedure { references, values, .. } | Self::Task { references, values } => {
+                (references, values, None)
+            }
+            Self::Type(_) | Self::Constant(..) => (&[], &[], None),
+        }
+    }
+}
+
+impl Actual {
+    /// `None` for a signal.
+    pub fn kind(&self) -> Option<DataKind> {
+        match self {
+            Self::Signal(_) => None,
+            Self::Type(_) => Some(DataKind::Type),
+            Self::Constant(_) => Some(DataKind::Constant),
+            Self::Function(_) => Some(DataKind::Function),
+            Self::Procedure(_) => Some(DataKind::Procedure),
+            Self::Task(_) => Some(DataKind::Task),
+        }
+    }
+}
+
 impl DataKind {
     pub fn noun(self) -> &'static str {
         match self {
@@ -149,7 +239,7 @@ pub enum Stmt {
     Sequence(Vec<StmtId>),
     Parallel(Vec<StmtId>),
     /// `present T then` is a `present case` with one case.
-    Present(Vec<Case<TestId>>, Option<StmtId>),
+    Present(Vec<Case<ExprId>>, Option<StmtId>),
     If(Vec<Case<ExprId>>, Option<StmtId>),
     Loop(StmtId),
     LoopEach(StmtId, Case<Delay>),
@@ -170,7 +260,7 @@ pub enum Stmt {
     Trap {
         traps: Vec<Signal>,
         body: StmtId,
-        handlers: Vec<Case<TestId>>,
+        handlers: Vec<Case<ExprId>>,
     },
     Exit(Ident, Option<ExprId>),
     Signal(Vec<Signal>, StmtId),
@@ -190,7 +280,7 @@ pub struct Case<Guard> {
 pub struct Delay {
     pub immediate: bool,
     pub count: Option<ExprId>,
-    pub test: TestId,
+    pub test: ExprId,
 }
 
 pub struct Call {
@@ -221,24 +311,19 @@ pub enum Actual {
     Task(Ident),
 }
 
-pub enum Test {
-    Signal(Ident),
-    Pre(Ident),
-    Not(TestId),
-    And(Vec<TestId>),
-    Or(Vec<TestId>),
-}
-
 pub enum Expr {
     Boolean(bool),
     Integer(u64),
     Float(f32),
     Double(f64),
     String(Name),
-    /// A variable or a constant.
+    /// A variable, a constant or a signal.
     Name(Ident),
     Value(Ident),
-    PreValue(Ident),
+    /// Of a test, or of a signal's value.
+    Pre(ExprId),
+    /// Part of a test, in `[ ]`.
+    Bracketed(ExprId),
     TrapValue(Ident),
     Unary(UnaryOp, ExprId),
     Binary(BinaryOp, ExprId, ExprId),

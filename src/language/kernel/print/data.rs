@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use super::{Named, Printer};
 use crate::base::model::{Type, UnaryOp, Word};
-use crate::base::support::deep;
+use crate::base::support::{HashSet, deep};
 use crate::language::kernel::{Body, ExprId, Needs, Op, Program, RoutineId, Test, TestId, VariableId};
 
 /// A data unit that defines, with stand-in values, all that the program uses and leaves undefined.
@@ -19,7 +19,19 @@ pub fn host_template(program: &Program, needs: &Needs) -> String {
         let _ =
             writeln!(text, "constant {} = {} : {};", constant.name, zero(constant.ty), symbols.type_name(constant.ty));
     }
-    for id in needs.undefined_routines(symbols) {
+    // A routine that is used at several widths has one definition, so the widest is shown.
+    let bits = |id: &RoutineId| -> u32 {
+        let routine = &symbols.routines[*id];
+        let parameters = routine.references.iter().chain(&routine.values).map(|&it| symbols.variables[it].ty);
+        parameters.chain(routine.result).map(Type::width).sum()
+    };
+    let mut routines: Vec<RoutineId> = needs.undefined_routines(symbols).collect();
+    routines.sort_by_key(|id| std::cmp::Reverse(bits(id)));
+    let mut seen = HashSet::default();
+    routines.retain(|&id| seen.insert((&symbols.routines[id].name, symbols.routines[id].result.is_some())));
+    routines.sort_unstable();
+    for id in routines {
+        printer.spaces[2] = Default::default();
         printer.spaces[1] = Default::default();
         let body =
             symbols.routines[id].result.map_or("do nothing end procedure".into(), |ty| format!("= {}", zero(ty)));

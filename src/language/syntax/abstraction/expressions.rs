@@ -2,7 +2,7 @@
 
 use super::{Kind, NodeId, NodeKind, Parts, Reader, Token};
 use crate::base::support::deep;
-use crate::language::syntax::ast::{Delay, Expr, ExprId, Spanned, Test, TestId};
+use crate::language::syntax::ast::{Delay, Expr, ExprId, Spanned};
 use crate::language::syntax::numbers::number;
 use crate::language::syntax::tree::ExpressionKind;
 
@@ -25,13 +25,14 @@ impl Reader<'_> {
         let first = parts.tokens[0];
         let mut operand = |index: usize| deep(|| self.expression(parts.nodes[index]));
         let expr = match kind {
-            ExpressionKind::Group => return operand(0),
+            ExpressionKind::Group if first.kind == Kind::OpenParen => return operand(0),
+            ExpressionKind::Group => Expr::Bracketed(operand(0)),
             ExpressionKind::Unary => Expr::Unary(first.kind.unary_op().expect("a unary operator"), operand(0)),
             ExpressionKind::Binary => {
                 Expr::Binary(first.kind.binary_op().expect("a binary operator"), operand(0), operand(1))
             }
             ExpressionKind::If => Expr::If(operand(0), operand(1), operand(2)),
-            ExpressionKind::Pre => Expr::PreValue(self.name(&self.tree.parts(parts.nodes[0]))),
+            ExpressionKind::Pre => Expr::Pre(operand(0)),
             ExpressionKind::Literal => self.literal(first),
             ExpressionKind::Name => Expr::Name(self.name(&parts)),
             ExpressionKind::Value if first.kind == Kind::Value => Expr::Value(self.name(&parts)),
@@ -53,30 +54,10 @@ impl Reader<'_> {
         }
     }
 
-    pub(super) fn test(&mut self, node: NodeId) -> TestId {
-        let parts = self.tree.parts(node);
-        let test = match parts.tokens[0].kind {
-            Kind::Name => Test::Signal(self.name(&parts)),
-            Kind::Pre => Test::Pre(self.name(&self.tree.parts(parts.nodes[0]))),
-            Kind::Not => Test::Not(deep(|| self.test(parts.nodes[0]))),
-            word @ (Kind::And | Kind::Or) => {
-                let (mut operands, mut rest) = (Vec::new(), node);
-                while let Some(parts) = Some(self.tree.parts(rest)).filter(|parts| parts.has(word)) {
-                    operands.push(parts.nodes[1]);
-                    rest = parts.nodes[0];
-                }
-                let operands = operands.into_iter().chain([rest]).rev().map(|it| deep(|| self.test(it))).collect();
-                if word == Kind::And { Test::And(operands) } else { Test::Or(operands) }
-            }
-            _ => return deep(|| self.test(parts.nodes[0])),
-        };
-        self.ast.tests.push(test)
-    }
-
     pub(super) fn delay(&mut self, node: NodeId) -> Delay {
         let parts = self.tree.parts(node);
         let (&test, count) = parts.nodes.split_last().expect("a delay has a test");
         let count = count.first().map(|&count| self.expression(count));
-        Delay { immediate: parts.has(Kind::Immediate), count, test: self.test(test) }
+        Delay { immediate: parts.has(Kind::Immediate), count, test: self.expression(test) }
     }
 }

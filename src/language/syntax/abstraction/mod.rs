@@ -62,7 +62,7 @@ impl<'a> Reader<'a> {
         } else {
             digits
         };
-        Ident { name: name.into(), span }
+        self.ast.ident(name, span)
     }
 
     /// The names and labels among a node's own tokens.

@@ -98,7 +98,7 @@ impl Reader<'_> {
 
     fn compound_statement(&mut self, kind: StatementKind, parts: &Parts) -> Stmt {
         match kind {
-            StatementKind::Present => Stmt::Present(self.cases(parts, Self::test), self.otherwise(parts)),
+            StatementKind::Present => Stmt::Present(self.cases(parts, Self::expression), self.otherwise(parts)),
             StatementKind::If => Stmt::If(self.cases(parts, Self::expression), self.otherwise(parts)),
             StatementKind::Loop if parts.has(Kind::Each) => Stmt::LoopEach(self.body(parts), self.own_delay(parts)),
             StatementKind::Loop => Stmt::Loop(self.body(parts)),
@@ -126,7 +126,7 @@ impl Reader<'_> {
             StatementKind::Trap => Stmt::Trap {
                 traps: self.signals(parts),
                 body: self.body(parts),
-                handlers: self.cases(parts, Self::test),
+                handlers: self.cases(parts, Self::expression),
             },
             StatementKind::Signal => Stmt::Signal(self.signals(parts), self.body(parts)),
             StatementKind::Var => Stmt::Var(self.variables(parts), self.body(parts)),

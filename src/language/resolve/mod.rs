@@ -1,0 +1,153 @@
+//! Ties each use of a name to its declaration, whatever their order.
+//!
+//! It works on one module at a time and knows no instance, so it computes no type and no value. Of the other modules
+//! it sees only their interfaces, and the data that they make global.
+
+mod declarations;
+mod expressions;
+mod globals;
+mod messages;
+mod runs;
+mod scope;
+mod statements;
+
+pub use self::globals::{DataId, GlobalId, Globals};
+pub use self::messages::{check_distinct, undeclared};
+use self::scope::Scope;
+use self::statements::Labels;
+use crate::base::model::Type;
+use crate::base::source::{Problems, Span};
+use crate::base::support::{HashMap, HashSet, Name, SecondaryMap};
+use crate::language::syntax::ast::{Ast, DataKind, ExprId, Ident, Module, NameId};
+
+/// What a name stands for.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Target {
+    /// Nothing, which has been reported.
+    #[default]
+    Unknown,
+    /// A signal, a trap, a variable, a parameter or a label, by the name in its declaration.
+    Local(NameId),
+    Tick,
+    /// Data that this module declares.
+    Own(DataId),
+    /// Data that it does not. A caller may give it; if none does, it is the global declaration.
+    Global(GlobalId),
+    Type(Type),
+    Builtin(Builtin),
+}
+
+/// The functions that need no declaration.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Builtin {
+    Bit,
+    Bits,
+}
+
+/// The caller's signal for one in the interface of a module that it runs.
+#[derive(Clone, Copy)]
+pub struct Connection {
+    pub actual: Target,
+    /// Where the caller names it.
+    pub span: Span,
+}
+
+pub struct Resolution<'a> {
+    pub globals: Globals<'a>,
+    targets: SecondaryMap<NameId, Target>,
+    /// For the module's name in each `run`, a connection for each signal of its interface.
+    connections: HashMap<NameId, Vec<Connection>>,
+    /// The traps that a handler has to test.
+    tested_traps: HashSet<NameId>,
+}
+
+impl Resolution<'_> {
+    pub fn target(&self, name: &Ident) -> Target {
+        self.targets[name.id]
+    }
+
+    pub fn connections(&self, module: &Ident) -> &[Connection] {
+        &self.connections[&module.id]
+    }
+
+    pub fn is_tested(&self, trap: &Ident) -> bool {
+        self.tested_traps.contains(&trap.id)
+    }
+}
+
+/// Resolves `modules`, the data units, and `values`, which stand outside them all.
+pub fn resolve<'a>(ast: &'a Ast, modules: &[&'a Module], values: &[ExprId], problems: &mut Problems) -> Resolution<'a> {
+    let (targets, connections, tested_traps) = Default::default();
+    let mut resolution =
+        Resolution { globals: Globals::new(ast, modules, problems), targets, connections, tested_traps };
+    let interfaces = modules.iter().map(|&module| (&module.name.name, module)).collect();
+    let mut outside = Resolver::new(ast, &interfaces, &mut resolution, problems);
+    ast.data.iter().for_each(|data| outside.data(data));
+    values.iter().for_each(|&value| outside.expression(value));
+    for module in modules {
+        Resolver::new(ast, &interfaces, &mut resolution, problems).module(module);
+    }
+    resolution
+}
+
+/// The names in force at one point of one module.
+struct Resolver<'a, 'r> {
+    ast: &'a Ast,
+    interfaces: &'r HashMap<&'a Name, &'a Module>,
+    resolution: &'r mut Resolution<'a>,
+    problems: &'r mut Problems,
+    own_data: HashMap<(DataKind, Name), DataId>,
+    signals: Scope<Name, NameId>,
+    variables: Scope<Name, NameId>,
+    traps: Scope<Name, NameId>,
+    /// The traps whose handlers enclose this point.
+    handled: Scope<Name, NameId>,
+    labels: Labels<'a>,
+    in_routine: bool,
+}
+
+impl<'a, 'r> Resolver<'a, 'r> {
+    fn new(
+        ast: &'a Ast,
+        interfaces: &'r HashMap<&'a Name, &'a Module>,
+        resolution: &'r mut Resolution<'a>,
+        problems: &'r mut Problems,
+    ) -> Self {
+        let (own_data, signals, variables, traps, handled, labels) = Default::default();
+        Self {
+            ast,
+            interfaces,
+            resolution,
+            problems,
+            own_data,
+            signals,
+            variables,
+            traps,
+            handled,
+            labels,
+            in_routine: false,
+        }
+    }
+
+    fn bind(&mut self, name: &Ident, target: Target) {
+        self.resolution.targets[name.id] = target;
+    }
+
+    /// Binds `name` to `target`, or else reports what `problem` makes.
+    fn bind_or(
+        &mut self,
+        name: &Ident,
+        target: Option<Target>,
+        problem: impl FnOnce(&Self) -> crate::base::source::Problem,
+    ) {
+        match target {
+            Some(target) => self.bind(name, target),
+            // Looking for what was meant takes time.
+            None if self.problems.is_full() => {}
+            None => {
+                let problem = problem(self);
+                self.problems.push(problem);
+            }
+        }
+    }
+}

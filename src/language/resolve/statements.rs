@@ -1,0 +1,172 @@
+//! The names in statements, and the scopes that statements open.
+
+use super::expressions::Tested;
+use super::messages::{check_distinct, redeclared, undeclared};
+use super::{Resolver, Target};
+use crate::base::source::{Code, Problem};
+use crate::base::support::{HashMap, Name, deep};
+use crate::language::syntax::ast::{
+    Call, Case, DataKind, Delay, Expr, ExprId, Ident, Signal, Spanned, Stmt, StmtId, Variable,
+};
+
+/// The labels of a module. A jump may come before its label, so the jumps are resolved last.
+#[derive(Default)]
+pub struct Labels<'a> {
+    declared: HashMap<&'a Name, &'a Ident>,
+    jumps: Vec<&'a Ident>,
+}
+
+impl<'a> Resolver<'a, '_> {
+    pub(super) fn with_own_labels(&mut self, body: StmtId) {
+        self.statement(body);
+        let Labels { declared, jumps } = std::mem::take(&mut self.labels);
+        for name in jumps {
+            let target = declared.get(&name.name).map(|label| Target::Local(label.id));
+            self.bind_or(name, target, |_| undeclared("label", name, declared.keys().map(|name| name.as_str())));
+        }
+    }
+
+    fn declare_label(&mut self, name: &'a Ident) {
+        match self.labels.declared.insert(&name.name, name) {
+            Some(first) => self.problems.push(redeclared("label", name, first.span)),
+            None => self.bind(name, Target::Local(name.id)),
+        }
+    }
+
+    pub(super) fn statement(&mut self, id: StmtId) {
+        let Spanned { node, span } = &self.ast.stmts[id];
+        if self.in_routine && !node.only_computes() {
+            let problem = Problem::error(Code::Type, "a procedure only computes").at(*span);
+            return self
+                .problems
+                .push(problem.note("its body is made of assignments, calls, `if`, `var` and `nothing`"));
+        }
+        deep(|| self.names_in(node));
+    }
+
+    fn statements(&mut self, statements: &[StmtId]) {
+        statements.iter().for_each(|&statement| self.statement(statement));
+    }
+
+    fn names_in(&mut self, stmt: &'a Stmt) {
+        match stmt {
+            Stmt::Nothing | Stmt::Pause(None) | Stmt::Halt => {}
+            Stmt::Pause(Some(label)) => self.declare_label(label),
+            Stmt::Gotopause(label) => self.labels.jumps.push(label),
+            Stmt::Emit(name, value) | Stmt::Sustain(name, value) => {
+                self.signal(name);
+                self.expressions(value.as_slice());
+            }
+            Stmt::Assign(name, value) => {
+                self.assignable(name, "assigned");
+                self.expression(*value);
+            }
+            Stmt::Call(call) => self.call(DataKind::Procedure, call),
+            Stmt::Broken(parts) | Stmt::Sequence(parts) | Stmt::Parallel(parts) => self.statements(parts),
+            Stmt::Present(cases, otherwise) => {
+                self.cases(cases, |it, &test| it.test(test, Tested::Signals));
+                self.statements(otherwise.as_slice());
+            }
+            Stmt::If(cases, otherwise) => {
+                self.cases(cases, |it, &condition| it.expression(condition));
+                self.statements(otherwise.as_slice());
+            }
+            Stmt::Loop(body) => self.statement(*body),
+            Stmt::LoopEach(body, delay) | Stmt::Upto(body, delay) | Stmt::Suspend(body, delay) => {
+                self.statement(*body);
+                self.delay(&delay.guard);
+            }
+            Stmt::Every(case) => self.delays(std::slice::from_ref(case)),
+            Stmt::Repeat { count, body, .. } => {
+                self.expression(*count);
+                self.statement(*body);
+            }
+            Stmt::Await(cases) => self.delays(cases),
+            Stmt::Abort { body, cases, .. } => {
+                self.statement(*body);
+                self.delays(cases);
+            }
+            Stmt::Trap { traps, body, handlers } => self.trap(traps, *body, handlers),
+            Stmt::Exit(name, value) => self.exit(name, *value),
+            Stmt::Signal(signals, body) => {
+                let mark = self.signals.mark();
+                self.declare_signals(signals.iter());
+                self.statement(*body);
+                self.signals.unwind(mark);
+            }
+            Stmt::Var(variables, body) => self.variable_scope(variables, *body),
+            Stmt::Run(run) => self.run(run),
+            Stmt::Exec(cases) => self.cases(cases, |it, (call, returned)| {
+                it.call(DataKind::Task, call);
+                it.signal(returned);
+            }),
+        }
+    }
+
+    fn cases<G>(&mut self, cases: &'a [Case<G>], guard: impl Fn(&mut Self, &'a G)) {
+        for case in cases {
+            guard(self, &case.guard);
+            self.statements(case.body.as_slice());
+        }
+    }
+
+    fn delays(&mut self, cases: &'a [Case<Delay>]) {
+        self.cases(cases, Self::delay);
+    }
+
+    fn call(&mut self, kind: DataKind, call: &Call) {
+        self.data_name(kind, &call.name);
+        for &argument in &call.references {
+            let Spanned { node, span } = &self.ast.exprs[argument];
+            if let Expr::Name(name) = node {
+                self.assignable(name, "passed where a procedure wants a variable");
+            } else {
+                let problem =
+                    Problem::error(Code::Type, "the first list of a call takes variables, which it may change");
+                self.problems
+                    .push(problem.at(*span).help("put the value in a variable, or pass it in the second list"));
+            }
+        }
+        self.expressions(&call.values);
+    }
+
+    fn variable_scope(&mut self, variables: &[Variable], body: StmtId) {
+        check_distinct("variable", variables.iter().map(|variable| &variable.name), self.problems);
+        for variable in variables {
+            self.ty(&variable.ty);
+            self.expressions(variable.initial.as_slice());
+        }
+        let mark = self.variables.mark();
+        variables.iter().for_each(|Variable { name, .. }| self.variables.bind(name.name.clone(), name.id));
+        self.statement(body);
+        self.variables.unwind(mark);
+    }
+
+    fn trap(&mut self, traps: &'a [Signal], body: StmtId, handlers: &'a [Case<ExprId>]) {
+        let names = || traps.iter().map(|trap| &trap.name);
+        check_distinct("trap", names(), self.problems);
+        traps.iter().for_each(|trap| self.signal_declaration(trap));
+        let mark = self.traps.mark();
+        names().for_each(|name| self.traps.bind(name.name.clone(), name.id));
+        self.statement(body);
+        self.traps.unwind(mark);
+
+        let mark = self.handled.mark();
+        names().for_each(|name| self.handled.bind(name.name.clone(), name.id));
+        let needs_tests = self.ast.only_handled(traps, handlers).is_none();
+        self.cases(handlers, |it, &test| {
+            if needs_tests {
+                it.test(test, Tested::Traps)
+            }
+        });
+        self.handled.unwind(mark);
+    }
+
+    fn exit(&mut self, name: &Ident, value: Option<ExprId>) {
+        self.bind_or(name, self.traps.get(&name.name).map(Target::Local), |resolver| {
+            undeclared("trap", name, resolver.traps.keys().map(Name::as_str))
+                .note("an `exit` stands inside the body of its `trap`, in the same module")
+        });
+        self.expressions(value.as_slice());
+    }
+}
