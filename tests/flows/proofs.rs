@@ -85,3 +85,10 @@ fn a_fault_that_spoils_the_replay_takes_the_blame() {
     let error = verify("", body).fails_with("multiple-emission");
     assert_contains(&error, "the circuit goes on, and emits `Bad` in instant 2");
 }
+
+#[test]
+fn a_task_may_change_its_variables_when_constructiveness_is_proved() {
+    let program = "module M: task T(integer)(); return R; output O;
+                   var x := 0 : integer in exec T(x)() return R; if x = 1 then present O else emit O end end end end module";
+    Scratch::with("m.strl", program).tickwire("check m.strl").fails_with("undecided");
+}

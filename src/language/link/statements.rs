@@ -4,7 +4,7 @@ use super::{Linker, Local};
 use crate::base::model::{BinaryOp, OriginId, Type};
 use crate::base::source::Span;
 use crate::base::support::deep;
-use crate::language::kernel::{Case, Condition, Stmt, StmtId, Test, VariableId};
+use crate::language::kernel::{Call, Case, Condition, Stmt, StmtId, Test, VariableId};
 use crate::language::syntax::ast::{self, Ident};
 
 type Delay = ast::Case<ast::Delay>;
@@ -205,14 +205,24 @@ impl<'a> Linker<'a> {
         variable
     }
 
-    /// Checks the tasks, and keeps the wait for their return signals, which is all that the static checks see.
+    /// A task is undefined, so its arguments tell nothing of its results, and need not be kept until it returns.
+    fn effect_of_task(&mut self, mut call: Call, origin: OriginId) -> StmtId {
+        for value in &mut call.values {
+            *value = self.literal(0, self.type_of(*value), self.origins[origin].span);
+        }
+        self.tree.add(Stmt::Call(Box::new(call)), origin)
+    }
+
+    /// Checks the tasks. The static checks see the wait for each return signal, and then that the task's variables
+    /// take values of which nothing is known.
     fn exec(&mut self, tasks: &[ast::Case<(ast::Call, Ident)>], origin: OriginId) -> Option<StmtId> {
         self.symbols.exec.get_or_insert(self.origins[origin].span);
         let mut cases = Vec::new();
         for ast::Case { guard: (call, returned), body, .. } in tasks {
-            self.call(call);
+            let effect = self.call(call).map(|call| self.effect_of_task(call, origin));
             let test = self.signal(returned).map(|signal| self.symbols.tests.push(Test::Present(signal)));
             let handler = self.guarded(*body, origin);
+            let handler = self.tree.sequence(effect.into_iter().chain([handler]), origin);
             cases.extend(test.map(|test| Case { origin, test, immediate: false, count: None, handler }));
         }
         (cases.len() == tasks.len()).then(|| self.tree.await_cases(cases, origin))
