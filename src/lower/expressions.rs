@@ -29,6 +29,7 @@ impl Circuit<'_> {
             Op::Variable(variable) => self.read(variable, values),
             Op::Value(signal) => self.current_value(signal, self.running, values),
             Op::PreValue(signal) => self.previous_value(signal, values),
+            Op::Status(status) => self.status(status),
             Op::Convert(operand) => {
                 let value = self.expression(operand, needed, values);
                 self.convert(value, type_of(operand), expr.ty)

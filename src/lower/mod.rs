@@ -5,6 +5,7 @@
 //! started*, which does not depend on whether it is, and how it completes by being *resumed*. That keeps
 //! synchronisers off false cycles, and lets an abort restart a parallel with no copy of it.
 
+mod conditions;
 mod counts;
 mod expressions;
 mod flow;

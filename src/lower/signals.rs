@@ -3,15 +3,17 @@
 use super::flow::Values;
 use super::{Circuit, Context, Latch, Moment};
 use crate::base::model::{Direction, PortId};
-use crate::base::support::{HashMap, deep};
+use crate::base::support::HashMap;
 use crate::hardware::netlist::{Cell, Meaning, Net, Pin, Role};
-use crate::language::kernel::{ExprId, ProbeKey, Program, SignalId, SignalRole, Stmt, StmtId, Test, TestId};
+use crate::language::kernel::{Awaited, ExprId, ProbeKey, Program, SignalId, SignalRole, Status, Stmt, StmtId};
 
 /// One incarnation of a signal.
 #[derive(Clone)]
 pub struct Wires {
     status: Net,
     was_present: Net,
+    /// The statement that is its scope; `None` for the whole program.
+    scope: Option<StmtId>,
     /// When each emitter is reached.
     causes: Vec<Net>,
     /// `None` for a pure signal.
@@ -59,7 +61,7 @@ impl Circuit<'_> {
     }
 
     /// Starts an incarnation that was absent in the last instant, and has no emitter yet.
-    fn new_incarnation(&mut self, signal: SignalId) {
+    fn new_incarnation(&mut self, signal: SignalId, scope: Option<StmtId>) {
         let status = self.net.wire(1);
         let value = self.symbols.signal_type(signal).map(|ty| ValueWires {
             settled: self.net.wire(1),
@@ -67,7 +69,7 @@ impl Circuit<'_> {
             held: None,
             emitters: Vec::new(),
         });
-        self.signals[signal] = Some(Wires { status, was_present: Net::FALSE, causes: Vec::new(), value });
+        self.signals[signal] = Some(Wires { status, was_present: Net::FALSE, scope, causes: Vec::new(), value });
     }
 
     fn pre_latch(&mut self, signal: SignalId) -> &mut Latch {
@@ -82,10 +84,11 @@ impl Circuit<'_> {
             self.net.origin = signal.origin;
             let SignalRole::Port(port) = signal.role else {
                 let was_present = self.net.not(self.first_instant);
-                self.signals[id] = Some(Wires { status: Net::TRUE, was_present, causes: Vec::new(), value: None });
+                self.signals[id] =
+                    Some(Wires { status: Net::TRUE, was_present, scope: None, causes: Vec::new(), value: None });
                 continue;
             };
-            self.new_incarnation(id);
+            self.new_incarnation(id, None);
             if signal.has_pre {
                 self.wires(id).was_present = self.pre_latch(id).output;
             }
@@ -129,7 +132,7 @@ impl Circuit<'_> {
 
     /// Starts an incarnation whose scope is `body`.
     pub(super) fn open_signal(&mut self, signal: SignalId, body: StmtId) {
-        self.at(self.symbols.signals[signal].origin, |circuit| circuit.new_incarnation(signal));
+        self.at(self.symbols.signals[signal].origin, |circuit| circuit.new_incarnation(signal, Some(body)));
         // A scope with `pre` is never restarted in place, so its register is 0 whenever it is entered, unless a jump
         // left it in the instant before.
         if self.symbols.signals[signal].has_pre && self.tree[body].has_pause {
@@ -143,7 +146,7 @@ impl Circuit<'_> {
     /// Connects the emitters. `lives_on` says that the scope pauses, given that it runs at all.
     pub(super) fn close_signal(&mut self, id: SignalId, lives_on: Net, context: Context) {
         let signal = &self.symbols.signals[id];
-        let Wires { status, was_present, causes, value } = self.wires(id).clone();
+        let Wires { status, was_present, causes, value, .. } = self.wires(id).clone();
         self.at(signal.origin, |circuit| {
             let emitted = circuit.net.any(causes);
             circuit.net.redirect(status, emitted);
@@ -224,12 +227,33 @@ impl Circuit<'_> {
         self.wires(signal).causes.push(go);
     }
 
-    /// Whether the signal values that a statement reads are settled.
-    pub(super) fn awaited(&mut self, stmt: &Stmt) -> Net {
-        let symbols = self.symbols;
-        let read = stmt.expressions(symbols).into_iter().flat_map(|expr| symbols.awaited_signals(expr));
-        let settled: Vec<Net> = read.map(|signal| self.value_wires(signal).settled).collect();
-        self.net.all(settled)
+    /// 1 or ⊥.
+    pub(super) fn is_settled(&mut self, awaited: Awaited) -> Net {
+        match awaited {
+            Awaited::Value(signal) => self.value_wires(signal).settled,
+            Awaited::Status(signal) => {
+                let present = self.wires(signal).status;
+                let absent = self.net.not(present);
+                let either = self.net.or(present, absent);
+                self.net.proven(either, Net::TRUE)
+            }
+        }
+    }
+
+    pub(super) fn status(&mut self, status: Status) -> Net {
+        match status {
+            Status::Present(signal) => self.wires(signal).status,
+            Status::WasPresent(signal) => self.wires(signal).was_present,
+            Status::WasAbsent(signal) => {
+                let Wires { was_present, scope, .. } = *self.wires(signal);
+                // A scope with `pre` is never restarted in place, so it is old exactly if it holds a selected pause.
+                let is_old = match scope {
+                    Some(body) => self.selected(body, Moment::Now),
+                    None => self.net.not(self.first_instant),
+                };
+                self.net.and_not(is_old, was_present)
+            }
+        }
     }
 
     /// `pre(?S)`.
@@ -253,27 +277,6 @@ impl Circuit<'_> {
         if let Some(memory) = self.symbols.signals[signal].memory {
             let value = self.current_value(signal, Net::TRUE, values);
             self.store(memory, when, value);
-        }
-    }
-
-    pub(super) fn test(&mut self, test: TestId) -> Net {
-        let symbols = self.symbols;
-        let mut all = |parts: &[TestId]| parts.iter().map(|&part| deep(|| self.test(part))).collect::<Vec<Net>>();
-        match &symbols.tests[test] {
-            Test::Present(signal) => self.wires(*signal).status,
-            Test::Pre(signal) => self.wires(*signal).was_present,
-            Test::Not(inner) => {
-                let inner = all(&[*inner])[0];
-                self.net.not(inner)
-            }
-            Test::And(parts) => {
-                let parts = all(parts);
-                self.net.all(parts)
-            }
-            Test::Or(parts) => {
-                let parts = all(parts);
-                self.net.any(parts)
-            }
         }
     }
 }

@@ -15,7 +15,8 @@ impl Circuit<'_> {
             return Outcome::default();
         }
         self.at(node.origin, |circuit| {
-            let ready = if go == Net::FALSE { Net::FALSE } else { circuit.awaited(&node.stmt) };
+            let ready =
+                if go == Net::FALSE { Net::FALSE } else { circuit.awaited(node.stmt.expressions(circuit.symbols)) };
             let proceeds = circuit.net.and(go, ready);
             circuit.running = go;
             node.stmt.counts().into_iter().for_each(|count| circuit.load_count(count, proceeds, &values));
@@ -85,14 +86,6 @@ impl Circuit<'_> {
         outcome
     }
 
-    /// A condition on data: ⊥ until control is known to reach it or not.
-    pub(super) fn once_reached(&mut self, reached: Net, condition: Net) -> Net {
-        let unknown = self.net.and_not(reached, reached);
-        let known = self.net.and(reached, condition);
-        let strict = self.net.or(known, unknown);
-        self.net.proven(strict, condition)
-    }
-
     /// Splits `go` by a condition, into where it holds and where it fails.
     fn split(&mut self, go: Net, condition: Net, origin: OriginId) -> [Net; 2] {
         let ways = [self.net.and(go, condition), self.net.and_not(go, condition)];
@@ -110,7 +103,7 @@ impl Circuit<'_> {
         context: Context,
     ) -> Outcome {
         let holds = match condition {
-            Condition::Signals(test) => self.test(test),
+            Condition::Signals(test) => self.test(test, go, &values),
             Condition::Data(expr) => {
                 let value = self.expression(expr, go, &values);
                 self.once_reached(go, value)
@@ -169,7 +162,9 @@ impl Circuit<'_> {
     }
 
     fn suspend(&mut self, test: TestId, body: StmtId, go: Net, values: Values, context: Context) -> Outcome {
-        let (holds, selected) = (self.test(test), self.selected(body, Moment::Now));
+        let selected = self.selected(body, Moment::Now);
+        let watching = self.net.and(selected, context.resume);
+        let holds = self.test(test, watching, &Values::default());
         let suspends = self.net.and(context.resume, holds);
         let (resume, hold) = (self.net.and_not(context.resume, holds), self.net.or(context.hold, suspends));
         let mut outcome = self.statement(body, go, values, Context { resume, hold, ..context });
@@ -186,9 +181,9 @@ impl Circuit<'_> {
         let (mut if_started, mut resume) = (Net::TRUE, context.resume);
         for case in cases {
             self.net.origin = case.origin;
-            let mut elapses = self.test(case.test);
-            let at_start = if case.immediate { elapses } else { Net::FALSE };
+            let at_start = if case.immediate { self.test(case.test, go, &values) } else { Net::FALSE };
             let watching = self.net.and(selected, resume);
+            let mut elapses = self.test(case.test, watching, &Values::default());
             if let Some(count) = case.count {
                 let occurs = self.net.and(watching, elapses);
                 let is_last = self.step_count(count, occurs);

@@ -38,7 +38,10 @@ pub enum Role {
     /// Won once every emitter of the signal with this room has run or been ruled out.
     Value(RoomId),
     /// `pre` of a signal, which the state decides.
-    Pre(SignalId),
+    Pre {
+        signal: SignalId,
+        of_absence: bool,
+    },
     /// A data test or the last step of a count. Until control surely reaches it, it is a room that no one can win;
     /// `in_truth` is then what a count would give.
     Data {

@@ -142,7 +142,7 @@ impl Explanation<'_> {
                 format!("{quote} {} its count", if holds { "has finished" } else { "has not finished" })
             }
             Role::Data { .. } => format!("the test {quote} is {holds}"),
-            Role::Pre(_) => format!("{quote} finds {name} {holds}"),
+            Role::Pre { .. } => format!("{quote} finds {name} {holds}"),
             _ if outcome == Outcome::Drawn => format!("{quote} waits for {name}"),
             _ => format!("{quote} finds {name} {}", outcome.status()),
         }

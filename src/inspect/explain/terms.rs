@@ -27,7 +27,9 @@ impl Explanation<'_> {
                 format!("{}@{}", self.signal_name(signal), line(self.program.tree[looping].origin))
             }
             Role::Value(signal) => format!("?{}", self.name(signal)),
-            Role::Pre(signal) => format!("pre({})", self.signal_name(signal)),
+            Role::Pre { signal, of_absence } => {
+                format!("pre({}{})", if of_absence { "not " } else { "" }, self.signal_name(signal))
+            }
             Role::Data { test, in_truth } => {
                 format!("{}:{}", if in_truth.is_some() { "count" } else { "if" }, line(test))
             }

@@ -1,27 +1,47 @@
 //! Computes expressions and procedure calls, for constants and for the interpreter.
 
-use super::{Body, Call, Condition, ExprId, Op, RoutineId, SignalId, Stmt, StmtId, Symbols, VariableId};
+use super::{Body, Call, Condition, ExprId, Op, RoutineId, SignalId, Status, Stmt, StmtId, Symbols, VariableId};
 use crate::base::model::{BinaryOp, Word};
 use crate::base::source::Span;
 use crate::base::support::{SecondaryMap, deep};
 
 pub type Store = SecondaryMap<VariableId, Word>;
 
+/// The signals of an instant, as far as an expression has waited for them.
+pub trait Signals {
+    /// The value that a signal was given in this instant, if any.
+    fn emitted(&self, signal: SignalId) -> Option<Word>;
+
+    fn holds(&self, status: Status) -> bool;
+}
+
+/// For constants and the bodies of routines, which name no signal.
+pub struct NoSignals;
+
+impl Signals for NoSignals {
+    fn emitted(&self, _: SignalId) -> Option<Word> {
+        unreachable!("no signal is in scope")
+    }
+
+    fn holds(&self, _: Status) -> bool {
+        unreachable!("no signal is in scope")
+    }
+}
+
 /// Always gives a value, and records what was wrong with it.
 pub struct Evaluator<'a> {
     symbols: &'a Symbols,
     /// Routines are not recursive, so their parameters have fixed places here too.
     store: &'a mut Store,
-    /// The value that a signal was given in this instant, if any.
-    emitted: &'a dyn Fn(SignalId) -> Option<Word>,
+    signals: &'a dyn Signals,
     /// Undefined host data was taken as zero.
     pub met_undefined: bool,
     pub division_by_zero: Option<Span>,
 }
 
 impl<'a> Evaluator<'a> {
-    pub fn new(symbols: &'a Symbols, store: &'a mut Store, emitted: &'a dyn Fn(SignalId) -> Option<Word>) -> Self {
-        Self { symbols, store, emitted, met_undefined: false, division_by_zero: None }
+    pub fn new(symbols: &'a Symbols, store: &'a mut Store, signals: &'a dyn Signals) -> Self {
+        Self { symbols, store, signals, met_undefined: false, division_by_zero: None }
     }
 
     pub fn value(&mut self, id: ExprId) -> Word {
@@ -39,8 +59,9 @@ impl<'a> Evaluator<'a> {
                 symbols.constants[constant].value
             }
             Op::Variable(variable) => self.store[variable],
-            Op::Value(signal) => (self.emitted)(signal).unwrap_or_else(|| remembered(signal)),
+            Op::Value(signal) => self.signals.emitted(signal).unwrap_or_else(|| remembered(signal)),
             Op::PreValue(signal) => remembered(signal),
+            Op::Status(status) => self.signals.holds(status).into(),
             Op::Convert(operand) => expr.ty.wrap(self.value(operand)),
             Op::Unary(op, operand) => op.apply(expr.ty, self.value(operand)),
             Op::Binary(op, [left, right]) => match (op, self.value(left)) {
@@ -120,6 +141,7 @@ impl<'a> Evaluator<'a> {
 impl Symbols {
     /// Whether the expression reads no variable and no signal.
     pub fn is_static(&self, expr: ExprId) -> bool {
-        self.subexpressions(expr).all(|expr| !matches!(expr.op, Op::Variable(_) | Op::Value(_) | Op::PreValue(_)))
+        self.subexpressions(expr)
+            .all(|expr| !matches!(expr.op, Op::Variable(_) | Op::Value(_) | Op::PreValue(_) | Op::Status(_)))
     }
 }

@@ -58,7 +58,7 @@ impl Search<'_> {
     fn statement(&mut self, tree: &Tree, root: StmtId) {
         for (_, node) in tree.preorder(root) {
             node.stmt.declared(self.symbols).into_iter().for_each(|variable| self.variable(variable));
-            node.stmt.expressions(self.symbols).into_iter().for_each(|expr| self.expression(expr));
+            node.stmt.all_expressions(self.symbols).into_iter().for_each(|expr| self.expression(expr));
             match &node.stmt {
                 Stmt::Call(call) => self.routine(call.procedure),
                 Stmt::Emit(signal, _) => {

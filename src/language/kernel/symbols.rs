@@ -21,6 +21,8 @@ pub struct Symbols {
     pub strings: Strings,
     /// The bodies of procedures.
     pub procedures: Tree,
+    /// Whether any test is a [`Test::Data`]. Most programs have none, and are spared the search.
+    pub has_data_tests: bool,
     /// The first `exec`, which is checked but cannot run.
     pub exec: Option<Span>,
 }
@@ -94,9 +96,27 @@ pub struct Count {
     pub fixed: Option<u64>,
 }
 
-pub enum Test {
+/// What can be asked of a signal's status. In the instant in which its scope is entered it was neither present nor absent.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Status {
     Present(SignalId),
-    Pre(SignalId),
+    WasPresent(SignalId),
+    WasAbsent(SignalId),
+}
+
+/// What must be settled before an expression can be computed.
+#[derive(Clone, Copy)]
+pub enum Awaited {
+    Status(SignalId),
+    /// Every emitter has run or been ruled out.
+    Value(SignalId),
+}
+
+/// A condition in three-valued logic.
+pub enum Test {
+    Status(Status),
+    /// Unknown until control is surely there, and all that it awaits is settled.
+    Data(ExprId),
     Not(TestId),
     And(Box<[TestId]>),
     Or(Box<[TestId]>),
@@ -115,6 +135,7 @@ pub enum Op {
     /// `?S`, which waits for the emitters of S.
     Value(SignalId),
     PreValue(SignalId),
+    Status(Status),
     /// Wraps an integer to the expression's type.
     Convert(ExprId),
     Unary(UnaryOp, ExprId),
@@ -169,8 +190,26 @@ impl Symbols {
         })
     }
 
-    /// The signals whose emitters must be settled before the expression can be computed.
-    pub fn awaited_signals(&self, root: ExprId) -> impl Iterator<Item = SignalId> {
-        self.subexpressions(root).filter_map(|expr| if let Op::Value(signal) = expr.op { Some(signal) } else { None })
+    /// An expression waits for all that it names, needed or not.
+    pub fn awaited(&self, root: ExprId) -> impl Iterator<Item = Awaited> {
+        self.subexpressions(root).filter_map(|expr| match expr.op {
+            Op::Value(signal) => Some(Awaited::Value(signal)),
+            Op::Status(Status::Present(signal)) => Some(Awaited::Status(signal)),
+            _ => None,
+        })
+    }
+
+    /// The data tests inside a test.
+    pub fn data_tests(&self, root: TestId) -> Vec<ExprId> {
+        let (mut pending, mut found) = (Vec::from_iter(self.has_data_tests.then_some(root)), Vec::new());
+        while let Some(test) = pending.pop() {
+            match &self.tests[test] {
+                Test::Status(_) => {}
+                Test::Data(expr) => found.push(*expr),
+                Test::Not(inner) => pending.push(*inner),
+                Test::And(parts) | Test::Or(parts) => pending.extend(parts),
+            }
+        }
+        found
     }
 }

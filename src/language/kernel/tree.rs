@@ -162,6 +162,17 @@ impl Stmt {
         }
     }
 
+    /// The expressions that the statement computes when it starts, and those in its tests.
+    pub fn all_expressions(&self, symbols: &Symbols) -> SmallVec<[ExprId; 2]> {
+        let mut all = self.expressions(symbols);
+        match self {
+            Self::Branch(Condition::Signals(test), _) | Self::Suspend(test, _) => all.extend(symbols.data_tests(*test)),
+            Self::Abort(_, cases) => all.extend(cases.iter().flat_map(|case| symbols.data_tests(case.test))),
+            _ => {}
+        }
+        all
+    }
+
     /// The expressions that the statement itself computes when it starts.
     pub fn expressions(&self, symbols: &Symbols) -> SmallVec<[ExprId; 2]> {
         match self {

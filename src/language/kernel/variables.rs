@@ -18,7 +18,7 @@ pub type Usage = HashMap<VariableId, Use>;
 pub fn variables_used(program: &Program, id: StmtId, each: &mut impl FnMut(StmtId, StmtId, &Usage, &Usage)) -> Usage {
     let (node, symbols) = (&program.tree[id], &program.symbols);
     let mut usage = Usage::default();
-    // The watcher of a weak abort comes last: it only reads counts, on entry.
+    // The watcher of a weak abort comes last, so that the check can pass over it.
     for child in node.stmt.children().into_iter().rev() {
         let mut inner = deep(|| variables_used(program, child, each));
         each(id, child, &inner, &usage);
@@ -27,7 +27,7 @@ pub fn variables_used(program: &Program, id: StmtId, each: &mut impl FnMut(StmtI
         }
         inner.into_iter().for_each(|(variable, place)| record(&mut usage, variable, place));
     }
-    for expr in node.stmt.expressions(symbols).into_iter().flat_map(|expr| symbols.subexpressions(expr)) {
+    for expr in node.stmt.all_expressions(symbols).into_iter().flat_map(|expr| symbols.subexpressions(expr)) {
         let read = match expr.op {
             Op::Variable(variable) => Some(variable),
             Op::Value(signal) | Op::PreValue(signal) => symbols.signals[signal].memory,
@@ -55,13 +55,25 @@ fn record(usage: &mut Usage, variable: VariableId, place: Use) {
     }
 }
 
+/// The watcher of a weak abort reads variables before the body runs, and so shares none with it.
 pub fn check(program: &Program, problems: &mut Problems) {
+    check_threads(program, false, problems);
+}
+
+/// Whether the program would be refused if its watchers were threads like any other.
+pub fn watchers_share_variables(program: &Program) -> bool {
+    let mut problems = Problems::default();
+    check_threads(program, true, &mut problems);
+    problems.has_errors()
+}
+
+fn check_threads(program: &Program, watchers_too: bool, problems: &mut Problems) {
     if program.symbols.variables.is_empty() {
         return;
     }
     variables_used(program, program.root, &mut |parent, child, mine, others| {
         let Stmt::Parallel(threads) = &program.tree[parent].stmt else { return };
-        if threads[0].is_watcher && threads[0].body == child {
+        if !watchers_too && threads[0].is_watcher && threads[0].body == child {
             return;
         }
         let (few, many) = if mine.len() < others.len() { (mine, others) } else { (others, mine) };

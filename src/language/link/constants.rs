@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use super::Linker;
 use crate::base::model::{Type, Word};
 use crate::base::source::{Code, Problem};
-use crate::language::kernel::{Constant, ConstantId, Evaluator, ExprId, Op};
+use crate::language::kernel::{Constant, ConstantId, Evaluator, ExprId, NoSignals, Op};
 use crate::language::syntax::ast::{self, DataKind, Ident};
 
 impl Linker<'_> {
@@ -129,7 +129,7 @@ impl Linker<'_> {
 
     /// The value of a static expression, and whether it needs no undefined host data.
     fn compute(&mut self, expr: ExprId) -> (Word, bool) {
-        let mut evaluator = Evaluator::new(&self.symbols, &mut self.scratch, &|_| None);
+        let mut evaluator = Evaluator::new(&self.symbols, &mut self.scratch, &NoSignals);
         let value = evaluator.value(expr);
         let Evaluator { met_undefined, division_by_zero, .. } = evaluator;
         if let Some(span) = division_by_zero.filter(|_| !met_undefined) {

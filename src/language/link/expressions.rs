@@ -5,7 +5,7 @@ use super::{Linker, Local};
 use crate::base::model::{BinaryOp, Type, UnaryOp, Word};
 use crate::base::source::{Code, Problem, Span};
 use crate::base::support::{Name, deep};
-use crate::language::kernel::{Expr, ExprId, Op, SignalId, Variable, VariableId};
+use crate::language::kernel::{Expr, ExprId, Op, SignalId, Status, Variable, VariableId};
 use crate::language::resolve::{Builtin, Target};
 use crate::language::syntax::ast::{self, Ident};
 
@@ -82,12 +82,10 @@ impl Linker<'_> {
             ast::Expr::Value(name) | ast::Expr::TrapValue(name) => {
                 self.signal(name).and_then(|signal| self.read(signal, name, Op::Value))?
             }
-            ast::Expr::Pre(inner) => {
-                let ast::Expr::Value(name) = &self.ast.exprs[*inner].node else {
-                    unreachable!("the parser wants a value")
-                };
-                self.signal(name).and_then(|signal| self.read(signal, name, Op::PreValue))?
-            }
+            ast::Expr::Pre(inner) => match &self.ast.exprs[*inner].node {
+                ast::Expr::Value(name) => self.signal(name).and_then(|signal| self.read(signal, name, Op::PreValue))?,
+                _ => return self.previous(*inner, false),
+            },
             ast::Expr::Bracketed(inner) => return self.expression(*inner),
             ast::Expr::Unary(op, operand) => return self.expression(*operand).and_then(|it| self.unary(*op, it, span)),
             ast::Expr::Binary(op, left, right) => {
@@ -122,6 +120,9 @@ impl Linker<'_> {
     }
 
     fn named(&mut self, name: &Ident) -> Option<(Op, Type)> {
+        if self.is_signal(name) {
+            return Some((Op::Status(Status::Present(self.signal_with_status(name)?)), Type::Boolean));
+        }
         if let Some(Local::Variable(variable)) = self.local(name) {
             if self.unset_variables.remove(&variable) == Some(self.around.tests) {
                 let message = format!("`{}` is read before it is given a value", name.name);

@@ -50,6 +50,10 @@ impl Linker<'_> {
         }
     }
 
+    pub(super) fn is_signal(&self, name: &Ident) -> bool {
+        matches!(self.local(name), Some(Local::Signal(_) | Local::Trap(_)))
+    }
+
     /// A signal that has a status, as sensors do not.
     pub(super) fn signal_with_status(&mut self, name: &Ident) -> Option<SignalId> {
         let signal = self.signal(name)?;

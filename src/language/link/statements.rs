@@ -4,7 +4,7 @@ use super::{Linker, Local};
 use crate::base::model::{BinaryOp, OriginId, Type};
 use crate::base::source::Span;
 use crate::base::support::deep;
-use crate::language::kernel::{Call, Case, Condition, Stmt, StmtId, Test, VariableId};
+use crate::language::kernel::{Call, Case, Condition, Status, Stmt, StmtId, Test, VariableId};
 use crate::language::syntax::ast::{self, Ident};
 
 type Delay = ast::Case<ast::Delay>;
@@ -220,7 +220,8 @@ impl<'a> Linker<'a> {
         let mut cases = Vec::new();
         for ast::Case { guard: (call, returned), body, .. } in tasks {
             let effect = self.call(call).map(|call| self.effect_of_task(call, origin));
-            let test = self.signal(returned).map(|signal| self.symbols.tests.push(Test::Present(signal)));
+            let test =
+                self.signal(returned).map(|signal| self.symbols.tests.push(Test::Status(Status::Present(signal))));
             let handler = self.guarded(*body, origin);
             let handler = self.tree.sequence(effect.into_iter().chain([handler]), origin);
             cases.extend(test.map(|test| Case { origin, test, immediate: false, count: None, handler }));

@@ -1,9 +1,11 @@
 //! Tests, and the delays that wait for them.
 
 use super::Linker;
-use crate::base::model::{BinaryOp, OriginId, UnaryOp};
+use crate::base::model::{BinaryOp, OriginId, Type, UnaryOp};
+use crate::base::source::{Code, Problem};
 use crate::base::support::deep;
-use crate::language::kernel::{Case, Count, CountId, ExprId, Test, TestId};
+use crate::language::kernel::{Case, Count, CountId, ExprId, Op, Status, Test, TestId};
+use crate::language::resolve::Target;
 use crate::language::syntax::ast::{self, Expr};
 
 impl<'a> Linker<'a> {
@@ -13,15 +15,60 @@ impl<'a> Linker<'a> {
             Expr::Unary(UnaryOp::Not, inner) => Test::Not(deep(|| self.test(*inner))?),
             Expr::Binary(BinaryOp::And, ..) => Test::And(self.tests(self.ast.chain(id, BinaryOp::And))?),
             Expr::Binary(BinaryOp::Or, ..) => Test::Or(self.tests(self.ast.chain(id, BinaryOp::Or))?),
-            Expr::Name(name) => Test::Present(self.signal_with_status(name)?),
-            Expr::Pre(inner) if let Expr::Name(name) = &self.ast.exprs[*inner].node => {
-                let signal = self.signal_with_status(name)?;
-                self.symbols.signals[signal].has_pre = true;
-                Test::Pre(signal)
+            Expr::Name(name) if self.is_signal(name) => Test::Status(Status::Present(self.signal_with_status(name)?)),
+            Expr::Pre(_) => {
+                return self.expression_of(id, Type::Boolean).map(|previous| self.test_of_the_past(previous));
             }
-            _ => unreachable!("the parser wants a test"),
+            _ => return self.expression_of(id, Type::Boolean).map(|expr| self.data_test(expr)),
         };
         Some(self.symbols.tests.push(linked))
+    }
+
+    pub(super) fn data_test(&mut self, expr: ExprId) -> TestId {
+        self.symbols.has_data_tests = true;
+        self.symbols.tests.push(Test::Data(expr))
+    }
+
+    /// The test that an expression made by [`Self::previous`] is.
+    fn test_of_the_past(&mut self, expr: ExprId) -> TestId {
+        let test = match self.symbols.exprs[expr].op {
+            Op::Status(status) => Test::Status(status),
+            Op::Binary(op, operands) => {
+                let parts = operands.map(|operand| deep(|| self.test_of_the_past(operand))).into();
+                if op == BinaryOp::And { Test::And(parts) } else { Test::Or(parts) }
+            }
+            _ => return self.data_test(expr),
+        };
+        self.symbols.tests.push(test)
+    }
+
+    /// `pre(T)`, or `pre(not T)` if it `is_negated`. The `pre` moves inward to the signals.
+    pub(super) fn previous(&mut self, test: ast::ExprId, is_negated: bool) -> Option<ExprId> {
+        let ast::Spanned { node, span } = &self.ast.exprs[test];
+        let op = match node {
+            Expr::Bracketed(inner) => return deep(|| self.previous(*inner, is_negated)),
+            Expr::Unary(UnaryOp::Not, inner) => return deep(|| self.previous(*inner, !is_negated)),
+            Expr::Binary(op @ (BinaryOp::And | BinaryOp::Or), left, right) => {
+                let [left, right] = [*left, *right].map(|operand| deep(|| self.previous(operand, is_negated)));
+                let is_conjunction = (*op == BinaryOp::And) != is_negated;
+                Op::Binary(if is_conjunction { BinaryOp::And } else { BinaryOp::Or }, [left?, right?])
+            }
+            Expr::Name(name) if self.is_signal(name) => {
+                let signal = self.signal_with_status(name)?;
+                self.symbols.signals[signal].has_pre = true;
+                Op::Status(if is_negated { Status::WasAbsent(signal) } else { Status::WasPresent(signal) })
+            }
+            Expr::Name(name) if self.resolution.target(name) == Target::Unknown => return None,
+            Expr::Pre(_) => {
+                let problem = Problem::error(Code::Syntax, "one `pre` cannot stand inside another").at(*span);
+                return self.fail(problem.help("emit a local signal when the inner one holds, and take its `pre`"));
+            }
+            _ => {
+                return self
+                    .fail(Problem::error(Code::Type, "`pre` takes a test of signals, or one value `?S`").at(*span));
+            }
+        };
+        Some(self.add_expr(op, Type::Boolean, *span))
     }
 
     fn tests(&mut self, parts: Vec<ast::ExprId>) -> Option<Box<[TestId]>> {

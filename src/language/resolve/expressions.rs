@@ -5,7 +5,7 @@ use super::{Builtin, Resolver, Target};
 use crate::base::model::{BinaryOp, UnaryOp};
 use crate::base::source::{Code, Problem};
 use crate::base::support::{Name, deep};
-use crate::language::syntax::ast::{DataKind, Delay, Expr, ExprId, Ident};
+use crate::language::syntax::ast::{DataItem, DataKind, Delay, Expr, ExprId, Ident};
 
 /// What the names at the leaves of a test are.
 #[derive(Clone, Copy, PartialEq)]
@@ -14,16 +14,25 @@ pub enum Tested {
     Traps,
 }
 
+/// Whether data and signals may both stand here.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Setting {
+    /// As in Esterel v5: an expression, or a test of signals.
+    #[default]
+    Plain,
+    /// Inside the `[ ]` of a test.
+    Brackets,
+}
+
 impl Resolver<'_, '_> {
     pub(super) fn expression(&mut self, id: ExprId) {
         deep(|| match &self.ast.exprs[id].node {
             Expr::Boolean(_) | Expr::Integer(_) | Expr::Float(_) | Expr::Double(_) | Expr::String(_) => {}
-            Expr::Name(name) => {
-                self.bind_or(name, self.find_value(name), |it| it.unknown_name("variable or constant", name))
-            }
+            Expr::Name(name) => self.value_or_signal(name),
             Expr::Value(name) => self.signal(name),
             Expr::TrapValue(name) => self.handled_trap(name),
-            Expr::Pre(inner) | Expr::Bracketed(inner) | Expr::Unary(_, inner) => self.expression(*inner),
+            Expr::Pre(_) => self.test(id, Tested::Signals),
+            Expr::Bracketed(inner) | Expr::Unary(_, inner) => self.expression(*inner),
             Expr::Binary(_, left, right) => self.expressions(&[*left, *right]),
             Expr::If(condition, then, otherwise) => self.expressions(&[*condition, *then, *otherwise]),
             Expr::Call(name, arguments) => {
@@ -40,6 +49,48 @@ impl Resolver<'_, '_> {
     /// A variable or a constant.
     fn find_value(&self, name: &Ident) -> Option<Target> {
         self.variables.get(&name.name).map(Target::Local).or_else(|| self.find_data(DataKind::Constant, name))
+    }
+
+    /// In an expression, data goes first.
+    fn value_or_signal(&mut self, name: &Ident) {
+        let (value, signal) = (self.find_value(name), self.find_signal(&name.name));
+        if value.is_some() && signal.is_some() && self.setting != Setting::Plain {
+            self.warn_of_two_meanings(name, "the variable or constant");
+        }
+        self.bind_or(name, value.or(signal), |resolver| resolver.unknown_name("variable, constant or signal", name));
+    }
+
+    /// At the leaf of a test, a signal goes first.
+    fn signal_or_value(&mut self, name: &Ident) {
+        match (self.find_signal(&name.name), self.find_value(name).filter(|_| self.setting != Setting::Plain)) {
+            (None, Some(value)) => return self.bind(name, value),
+            (Some(_), Some(value)) if self.is_boolean(value) => self.warn_of_two_meanings(name, "the signal"),
+            _ => {}
+        }
+        self.signal(name);
+    }
+
+    fn is_boolean(&self, value: Target) -> bool {
+        let globals = &self.resolution.globals;
+        let constant = match value {
+            Target::Local(variable) => return self.booleans.contains(&variable),
+            Target::Own(id) => globals.data(id),
+            Target::Global(global) => globals.data(globals.chosen[global]),
+            _ => return false,
+        };
+        matches!(&constant.item, DataItem::Constant(ty, _) if ty.name.name == "boolean")
+    }
+
+    fn warn_of_two_meanings(&mut self, name: &Ident, chosen: &str) {
+        let problem =
+            Problem::warning(Code::AmbiguousName, format!("`{}` is the name of a signal and of data", name.name));
+        self.problems.push(problem.label(name.span, format!("this is {chosen}")).help("rename one of them"));
+    }
+
+    pub(super) fn in_setting(&mut self, setting: Setting, work: impl FnOnce(&mut Self)) {
+        let outer = std::mem::replace(&mut self.setting, setting);
+        work(self);
+        self.setting = outer;
     }
 
     fn unknown_name(&self, noun: &str, name: &Ident) -> Problem {
@@ -82,9 +133,8 @@ impl Resolver<'_, '_> {
         self.bind_or(name, self.find_signal(&name.name), |resolver| {
             let problem = undeclared("signal", name, resolver.signals.keys().map(Name::as_str).chain(["tick"]));
             match resolver.variables.get(&name.name) {
-                Some(_) => {
-                    problem.note(format!("`{}` is a variable: assign it with `:=`, test it with `if`", name.name))
-                }
+                Some(_) => problem
+                    .note(format!("`{}` is a variable: assign it with `:=`, test it with `if` or in `[ ]`", name.name)),
                 None => problem,
             }
         });
@@ -103,12 +153,17 @@ impl Resolver<'_, '_> {
                 self.test(*left, tested);
                 self.test(*right, tested);
             }
-            Expr::Unary(UnaryOp::Not, inner) | Expr::Bracketed(inner) | Expr::Pre(inner) => self.test(*inner, tested),
-            Expr::Name(name) if tested == Tested::Traps => {
+            Expr::Unary(UnaryOp::Not, inner) => self.test(*inner, tested),
+            Expr::Bracketed(inner) => self.in_setting(Setting::Brackets, |it| it.test(*inner, tested)),
+            Expr::Pre(inner) => self.in_setting(Setting::Plain, |it| it.test(*inner, tested)),
+            Expr::Name(name)
+                if tested == Tested::Traps
+                    && (self.setting == Setting::Plain || self.handled.get(&name.name).is_some()) =>
+            {
                 self.handled_trap(name);
                 self.resolution.tested_traps.extend(self.handled.get(&name.name));
             }
-            Expr::Name(name) => self.signal(name),
+            Expr::Name(name) => self.signal_or_value(name),
             _ => self.expression(id),
         });
     }

@@ -11,12 +11,13 @@ mod runs;
 mod scope;
 mod statements;
 
+use self::expressions::Setting;
 pub use self::globals::{DataId, GlobalId, Globals};
 pub use self::messages::{check_distinct, undeclared};
 use self::scope::Scope;
 use self::statements::Labels;
 use crate::base::model::Type;
-use crate::base::source::{Problems, Span};
+use crate::base::source::{Problem, Problems, Span};
 use crate::base::support::{HashMap, HashSet, Name, SecondaryMap};
 use crate::language::syntax::ast::{Ast, DataKind, ExprId, Ident, Module, NameId};
 
@@ -103,6 +104,9 @@ struct Resolver<'a, 'r> {
     /// The traps whose handlers enclose this point.
     handled: Scope<Name, NameId>,
     labels: Labels<'a>,
+    /// The variables whose type is written `boolean`.
+    booleans: HashSet<NameId>,
+    setting: Setting,
     in_routine: bool,
 }
 
@@ -113,7 +117,7 @@ impl<'a, 'r> Resolver<'a, 'r> {
         resolution: &'r mut Resolution<'a>,
         problems: &'r mut Problems,
     ) -> Self {
-        let (own_data, signals, variables, traps, handled, labels) = Default::default();
+        let (own_data, signals, variables, traps, handled, labels, booleans, setting) = Default::default();
         Self {
             ast,
             interfaces,
@@ -125,6 +129,8 @@ impl<'a, 'r> Resolver<'a, 'r> {
             traps,
             handled,
             labels,
+            booleans,
+            setting,
             in_routine: false,
         }
     }
@@ -134,12 +140,7 @@ impl<'a, 'r> Resolver<'a, 'r> {
     }
 
     /// Binds `name` to `target`, or else reports what `problem` makes.
-    fn bind_or(
-        &mut self,
-        name: &Ident,
-        target: Option<Target>,
-        problem: impl FnOnce(&Self) -> crate::base::source::Problem,
-    ) {
+    fn bind_or(&mut self, name: &Ident, target: Option<Target>, problem: impl FnOnce(&Self) -> Problem) {
         match target {
             Some(target) => self.bind(name, target),
             // Looking for what was meant takes time.

@@ -134,6 +134,7 @@ impl<'a> Resolver<'a, '_> {
         check_distinct("variable", variables.iter().map(|variable| &variable.name), self.problems);
         for variable in variables {
             self.ty(&variable.ty);
+            self.booleans.extend((variable.ty.name.name == "boolean").then_some(variable.name.id));
             self.expressions(variable.initial.as_slice());
         }
         let mark = self.variables.mark();

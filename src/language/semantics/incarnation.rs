@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 use crate::base::model::{OriginId, Word};
 use crate::base::source::{Code, Problem};
 use crate::base::support::{HashMap, PrimaryMap, SecondaryMap, ids};
-use crate::language::kernel::{Evaluator, Program, SignalId, StmtId, Store};
+use crate::language::kernel::{Awaited, Evaluator, NoSignals, Program, SignalId, Signals, Status, StmtId, Store};
 
 ids!(IncarnationId);
 
@@ -67,9 +67,9 @@ pub struct Incarnations {
 }
 
 impl Incarnations {
-    pub(super) fn add_global(&mut self, signal: SignalId, input: Option<Word>) {
+    pub(super) fn add_global(&mut self, signal: SignalId, input: Option<Word>, is_new: bool) {
         self.current[signal] =
-            self.all.push(Incarnation { signal, input, status: input.map(|_| true), ..Default::default() });
+            self.all.push(Incarnation { signal, input, is_new, status: input.map(|_| true), ..Default::default() });
         self.live.push(self.current[signal]);
         self.globals += 1;
     }
@@ -94,6 +94,16 @@ impl Incarnations {
     /// The incarnation in scope.
     pub(super) fn of(&self, signal: SignalId) -> IncarnationId {
         self.current[signal]
+    }
+
+    /// What a thread that wants `awaited` still has to wait for.
+    pub(super) fn need(&self, awaited: Awaited) -> Option<Need> {
+        match awaited {
+            Awaited::Status(signal) => {
+                self.all[self.of(signal)].status.is_none().then(|| Need::Status(self.of(signal)))
+            }
+            Awaited::Value(signal) => (!self.all[self.of(signal)].is_settled).then(|| Need::Value(self.of(signal))),
+        }
     }
 
     /// The last incarnation of each signal, which is the one that lives on.
@@ -122,6 +132,34 @@ impl Incarnations {
     }
 }
 
+/// The incarnations in scope, with what is remembered of the last instant.
+pub struct InScope<'a> {
+    pub signals: &'a Incarnations,
+    pub was_present: &'a SecondaryMap<SignalId, bool>,
+}
+
+impl InScope<'_> {
+    /// `None` while it is not known.
+    pub fn status(&self, status: Status) -> Option<bool> {
+        let incarnation = |signal| &self.signals.all[self.signals.of(signal)];
+        match status {
+            Status::Present(signal) => incarnation(signal).status,
+            Status::WasPresent(signal) => Some(!incarnation(signal).is_new && self.was_present[signal]),
+            Status::WasAbsent(signal) => Some(!incarnation(signal).is_new && !self.was_present[signal]),
+        }
+    }
+}
+
+impl Signals for InScope<'_> {
+    fn emitted(&self, signal: SignalId) -> Option<Word> {
+        self.signals.all[self.signals.of(signal)].value
+    }
+
+    fn holds(&self, status: Status) -> bool {
+        self.status(status).expect("an expression waits for the statuses that it names")
+    }
+}
+
 impl Incarnation {
     fn combine(&mut self, program: &Program, store: &mut Store) -> Option<Problem> {
         let signal = &program.symbols.signals[self.signal];
@@ -131,7 +169,7 @@ impl Incarnation {
             return (values.count() > 1).then(|| self.multiple_emission(program));
         };
         let (ty, mut evaluator) =
-            (program.symbols.signal_type(self.signal)?, Evaluator::new(&program.symbols, store, &|_| None));
+            (program.symbols.signal_type(self.signal)?, Evaluator::new(&program.symbols, store, &NoSignals));
         self.value = values.reduce(|sum, next| ty.wrap(evaluator.apply(function, &[sum, next])));
         evaluator.division_by_zero.map(|span| Problem::error(Code::DivisionByZero, "division by zero").at(span))
     }

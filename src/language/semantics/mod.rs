@@ -5,6 +5,7 @@
 //! stuck when a round learns nothing. This shares no logic with `rewrite` or `circuit`, so that their agreement with
 //! it means something.
 
+mod data;
 mod incarnation;
 mod round;
 mod stuck;
@@ -87,11 +88,12 @@ impl Interpreter {
         let mut signals = Incarnations::default();
         for (id, signal) in self.program.symbols.global_signals() {
             let input = if let SignalRole::Port(port) = signal.role { given(port) } else { Some(0) };
-            signals.add_global(id, input);
+            signals.add_global(id, input, !self.state.has_started);
         }
         for rounds in 1.. {
             let (is_complete, mut record) = Round::run(&self.program, &mut self.state, &selected, &mut signals);
             let (learned, fault) = signals.conclude(&self.program, &mut self.state.store, rounds);
+            let is_complete = is_complete && !(record.is_provisional && learned);
             if is_complete {
                 self.commit(&record, &signals);
             } else {

@@ -8,12 +8,11 @@ use crate::base::model::{OriginId, Word};
 use crate::base::source::Span;
 use crate::base::support::{EntityRef, deep};
 use crate::language::kernel::{
-    Case, Codes, Completion, Condition, CountId, Evaluator, PauseId, Program, SignalId, Stmt, StmtId, Test, TestId,
-    Thread, VariableId,
+    Case, Codes, Completion, Condition, CountId, PauseId, Program, Stmt, StmtId, TestId, Thread, VariableId,
 };
 
 /// `None` where control must arrive. Where it only can, the index of the first [`Wait`] on the way.
-type Doubt = Option<usize>;
+pub type Doubt = Option<usize>;
 
 /// A place that control surely reaches, but cannot pass yet.
 pub struct Wait {
@@ -30,6 +29,8 @@ pub enum Event {
     Tests(OriginId, bool),
     /// A data test, or the last step of a count, is computed.
     Computes(OriginId, Pass, bool),
+    /// A data test inside a test is computed.
+    Decides(TestId, Pass, bool),
 }
 
 #[derive(Default)]
@@ -41,6 +42,9 @@ pub struct Record {
     /// The earlier values of the variables written, since the next round starts afresh.
     pub(super) undo: Vec<(VariableId, Word)>,
     pub(super) division_by_zero: Option<Span>,
+    /// A test was decided while a part to the left was unknown. Which data tests count, and so which faults, takes
+    /// another round to tell.
+    pub(super) is_provisional: bool,
 }
 
 /// The codes that a statement can complete with. Without doubt there is one, and it must.
@@ -71,15 +75,15 @@ impl Outcome {
 }
 
 /// A decided condition, or the doubt that hangs over both ways.
-type Verdict = Result<bool, Doubt>;
+pub type Verdict = Result<bool, Doubt>;
 
 pub struct Round<'a> {
-    program: &'a Program,
-    state: &'a mut State,
+    pub(super) program: &'a Program,
+    pub(super) state: &'a mut State,
     selected: &'a BitSlice,
-    signals: &'a mut Incarnations,
-    record: Record,
-    pass: Pass,
+    pub(super) signals: &'a mut Incarnations,
+    pub(super) record: Record,
+    pub(super) pass: Pass,
 }
 
 impl<'a> Round<'a> {
@@ -107,11 +111,11 @@ impl<'a> Round<'a> {
         self.selected[id.index()]
     }
 
-    fn note(&mut self, doubt: Doubt, event: Event) {
+    pub(super) fn note(&mut self, doubt: Doubt, event: Event) {
         self.record.events.extend(doubt.is_none().then_some(event));
     }
 
-    fn wait(&mut self, origin: OriginId, needs: Vec<Need>) -> Doubt {
+    pub(super) fn wait(&mut self, origin: OriginId, needs: Vec<Need>) -> Doubt {
         self.record.waits.push(Wait { origin, needs });
         Some(self.record.waits.len() - 1)
     }
@@ -123,7 +127,7 @@ impl<'a> Round<'a> {
     fn start_statement(&mut self, id: StmtId, arrival: Doubt) -> Outcome {
         let node = &self.program.tree[id];
         self.note(arrival, Event::Runs(id));
-        let doubt = arrival.or_else(|| self.await_values(id));
+        let doubt = arrival.or_else(|| self.await_signals(id));
         let value = if doubt.is_none() { self.compute(&node.stmt) } else { 0 };
         match &node.stmt {
             Stmt::Nothing | Stmt::Assign(..) | Stmt::Call(_) | Stmt::StartCount(_) => {
@@ -292,87 +296,5 @@ impl<'a> Round<'a> {
         };
         let otherwise = |it: &mut Self, doubt| deep(|| it.watch(body, later, is_starting, doubt));
         self.fork(verdict, case.origin, doubt, |it, doubt| it.start(case.handler, doubt), otherwise)
-    }
-
-    /// Counts one occurrence, and says whether it is the last.
-    fn count_down(&mut self, count: CountId, origin: OriginId, doubt: Doubt) -> Verdict {
-        let left = self.state.counts[count];
-        self.record.counts.push((count, left.saturating_sub(1)));
-        self.computed(origin, doubt, left <= 1)
-    }
-
-    /// Data is computed only where control surely is; elsewhere a test on it may go either way.
-    fn computed(&mut self, origin: OriginId, doubt: Doubt, holds: bool) -> Verdict {
-        self.note(doubt, Event::Computes(origin, self.pass, holds));
-        if doubt.is_none() { Ok(holds) } else { Err(doubt) }
-    }
-
-    fn decide(&mut self, test: TestId, origin: OriginId, doubt: Doubt) -> Verdict {
-        let mut needs = Vec::new();
-        self.truth(test, &mut needs).ok_or_else(|| doubt.or_else(|| self.wait(origin, needs)))
-    }
-
-    /// Evaluates a test in three-valued logic. If it is undecided, `needs` gains the signals that could decide it.
-    fn truth(&self, test: TestId, needs: &mut Vec<Need>) -> Option<bool> {
-        let incarnation = |signal: &SignalId| &self.signals.all[self.signals.of(*signal)];
-        let (parts, decisive) = match &self.program.symbols.tests[test] {
-            Test::Pre(signal) => return Some(!incarnation(signal).is_new && self.state.was_present[*signal]),
-            Test::Present(signal) => {
-                let status = incarnation(signal).status;
-                needs.extend(status.is_none().then(|| Need::Status(self.signals.of(*signal))));
-                return status;
-            }
-            Test::Not(inner) => return deep(|| self.truth(*inner, needs)).map(|holds| !holds),
-            Test::And(parts) => (parts, false),
-            Test::Or(parts) => (parts, true),
-        };
-        let needs_before = needs.len();
-        if parts.iter().any(|&part| deep(|| self.truth(part, needs)) == Some(decisive)) {
-            needs.truncate(needs_before);
-            return Some(decisive);
-        }
-        (needs.len() == needs_before).then_some(!decisive)
-    }
-
-    fn await_values(&mut self, id: StmtId) -> Doubt {
-        let (node, symbols) = (&self.program.tree[id], &self.program.symbols);
-        let read = node.stmt.expressions(symbols).into_iter().flat_map(|expr| symbols.awaited_signals(expr));
-        let unsettled = read.map(|signal| self.signals.of(signal)).filter(|&it| !self.signals.all[it].is_settled);
-        let needs: Vec<Need> = unsettled.map(Need::Value).collect();
-        if needs.is_empty() { None } else { self.wait(node.origin, needs) }
-    }
-
-    /// Does the data work of a statement that starts, and gives the value that it emits or tests.
-    fn compute(&mut self, stmt: &Stmt) -> Word {
-        let symbols = &self.program.symbols;
-        match stmt {
-            Stmt::Emit(_, Some(expr)) | Stmt::Branch(Condition::Data(expr), _) => {
-                return self.evaluate(&[], |it| it.value(*expr));
-            }
-            Stmt::Assign(variable, expr) => self.evaluate(&[*variable], |it| {
-                let word = it.value(*expr);
-                it.assign(*variable, word);
-            }),
-            Stmt::Call(call) => self.evaluate(&call.references, |it| it.call(call)),
-            _ => {}
-        }
-        stmt.declared(symbols)
-            .into_iter()
-            .for_each(|variable| self.evaluate(&[variable], |it| it.initialize(variable)));
-        for count in stmt.counts() {
-            let times = symbols.counts[count].times;
-            let number = symbols.exprs[times].ty.number(self.evaluate(&[], |it| it.value(times)));
-            self.record.counts.push((count, number.max(1) as u64));
-        }
-        0
-    }
-
-    fn evaluate<T>(&mut self, written: &[VariableId], work: impl FnOnce(&mut Evaluator) -> T) -> T {
-        self.record.undo.extend(written.iter().map(|&variable| (variable, self.state.store[variable])));
-        let emitted = |signal: SignalId| self.signals.all[self.signals.of(signal)].value;
-        let mut evaluator = Evaluator::new(&self.program.symbols, &mut self.state.store, &emitted);
-        let result = work(&mut evaluator);
-        self.record.division_by_zero = self.record.division_by_zero.or(evaluator.division_by_zero);
-        result
     }
 }

@@ -5,7 +5,7 @@ use std::fmt::Write;
 use super::{Named, Printer};
 use crate::base::model::{Type, UnaryOp, Word};
 use crate::base::support::{HashSet, deep};
-use crate::language::kernel::{Body, ExprId, Needs, Op, Program, RoutineId, Test, TestId, VariableId};
+use crate::language::kernel::{Body, ExprId, Needs, Op, Program, RoutineId, Status, Test, TestId, VariableId};
 
 /// A data unit that defines, with stand-in values, all that the program uses and leaves undefined.
 pub fn host_template(program: &Program, needs: &Needs) -> String {
@@ -139,6 +139,7 @@ impl Printer<'_> {
             Op::Variable(id) => self.name(Named::Variable(id)).into(),
             Op::Value(id) => format!("?{}", self.name(Named::Signal(id))),
             Op::PreValue(id) => format!("pre(?{})", self.name(Named::Signal(id))),
+            Op::Status(status) => self.status(status),
             Op::Bit(operands) => format!("bit({})", self.expressions(&operands)),
             Op::Bits(word, low) => format!("bits({}, {}, {low})", self.expression(word), low + expr.ty.width() - 1),
             Op::Call(id, ref arguments) => {
@@ -159,8 +160,20 @@ impl Printer<'_> {
             Test::And(parts) => join(parts, " and "),
             Test::Or(parts) => join(parts, " or "),
             Test::Not(inner) => format!("[not {}]", deep(|| self.test(*inner))),
-            Test::Present(signal) => self.name(Named::Signal(*signal)).into(),
-            Test::Pre(signal) => format!("pre({})", self.name(Named::Signal(*signal))),
+            Test::Status(status) => self.status(*status),
+            // Anything but a comparison might read back as a test of signals.
+            Test::Data(expr) => match program.symbols.exprs[*expr].op {
+                Op::Binary(op, _) if op.is_comparison() => format!("[{}]", self.expression(*expr)),
+                _ => format!("[({}) = true]", self.expression(*expr)),
+            },
+        }
+    }
+
+    fn status(&mut self, status: Status) -> String {
+        match status {
+            Status::Present(signal) => self.name(Named::Signal(signal)).into(),
+            Status::WasPresent(signal) => format!("pre({})", self.name(Named::Signal(signal))),
+            Status::WasAbsent(signal) => format!("pre(not {})", self.name(Named::Signal(signal))),
         }
     }
 }

@@ -7,7 +7,10 @@ pub use data::host_template;
 
 use std::fmt::Write;
 
-use super::{ConstantId, Needs, PauseId, Program, RoutineId, SignalId, SignalRole, Stmt, TrapId, VariableId};
+use super::variables::watchers_share_variables;
+use super::{
+    ConstantId, Needs, Op, PauseId, Program, RoutineId, SignalId, SignalRole, Status, Stmt, TrapId, VariableId,
+};
 use crate::base::support::names::Namespace;
 use crate::base::support::{HashMap, HashSet, Name};
 
@@ -33,7 +36,7 @@ struct Printer<'a> {
 
 pub fn print(program: &Program) -> String {
     let mut printer = Printer::new(program);
-    if shares_storage(program) {
+    if shares_storage(program) || watchers_share_variables(program) {
         printer.text.push_str(
             "% The copies of a scope share its storage (data, `pre` or a count), which plain text cannot show.\n\
              % This listing is for reading; it does not compile to the same program.\n\n",
@@ -42,6 +45,13 @@ pub fn print(program: &Program) -> String {
     let ports: Vec<_> = program.symbols.global_signals().filter(|(_, it)| it.role != SignalRole::Tick).collect();
     for (id, _) in program.symbols.global_signals() {
         printer.name(Named::Signal(id));
+    }
+    // A variable or a constant would hide a status that an expression reads.
+    for expr in program.symbols.exprs.values() {
+        if let Op::Status(Status::Present(signal)) = expr.op {
+            let name = printer.name(Named::Signal(signal));
+            printer.spaces[1].reserve(&name);
+        }
     }
     printer.data_unit(&Needs::of(program));
     let _ = writeln!(printer.text, "module {}:", program.interface.module);

@@ -47,7 +47,7 @@ impl Parser<'_> {
             Kind::Minus | Kind::Tilde => self.nested(Self::operand).map(|()| ExpressionKind::Unary)?,
             Kind::Not => self.operators(BinaryOp::Equal.precedence()).map(|()| ExpressionKind::Unary)?,
             Kind::If => self.choice().map(|()| ExpressionKind::If)?,
-            Kind::OpenParen => {
+            Kind::OpenParen | Kind::OpenBracket if first.kind == Kind::OpenParen || self.in_test => {
                 self.expression()?;
                 self.close(first).map(|()| ExpressionKind::Group)?
             }
@@ -63,11 +63,11 @@ impl Parser<'_> {
     /// What follows `pre`.
     fn previous(&mut self) -> Parsed {
         let open = self.expect(Kind::OpenParen)?;
-        self.node(NodeKind::Expression(ExpressionKind::Value), |parser| {
-            let help = "`pre(?S)` is a value; test `pre(S)` with `present`";
-            parser.expect(Kind::Value).map_err(|problem| problem.help(help))?;
-            parser.name()
-        })?;
+        if self.peek() == Kind::Value {
+            self.nested(Self::operand)?;
+        } else {
+            self.test()?;
+        }
         self.close(open)
     }
 

@@ -47,6 +47,8 @@ struct Parser<'a> {
     depth: usize,
     /// Whether this is the count of a delay, outside any bracket.
     in_count: bool,
+    /// Whether this is inside a test, where `[ ]` groups too.
+    in_test: bool,
     endings: Endings,
     lexical_errors: Problems,
     /// Each with the token at which it was found.
@@ -67,6 +69,7 @@ impl<'a> Parser<'a> {
             size,
             depth: 0,
             in_count: false,
+            in_test: false,
             endings: Endings::default(),
             lexical_errors: Problems::default(),
             errors: Vec::new(),

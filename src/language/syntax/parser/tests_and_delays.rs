@@ -8,6 +8,14 @@ impl Parser<'_> {
         self.joined(Kind::Or, |parser| parser.joined(Kind::And, Self::simple_test))
     }
 
+    /// A test in which any boolean expression may stand.
+    pub(super) fn condition(&mut self) -> Parsed {
+        let outer = std::mem::replace(&mut self.in_test, true);
+        let parsed = self.expression();
+        self.in_test = outer;
+        parsed
+    }
+
     fn joined(&mut self, word: Kind, part: fn(&mut Self) -> Parsed) -> Parsed {
         let start = self.mark();
         part(self)?;
@@ -21,7 +29,12 @@ impl Parser<'_> {
         self.nested(|parser| {
             let (start, first) = (parser.mark(), parser.token());
             let kind = match first.kind {
-                Kind::OpenBracket | Kind::OpenParen => {
+                Kind::OpenBracket => {
+                    parser.bump();
+                    parser.condition()?;
+                    parser.close(first).map(|()| ExpressionKind::Group)?
+                }
+                Kind::OpenParen => {
                     parser.bump();
                     parser.test()?;
                     parser.close(first).map(|()| ExpressionKind::Group)?
@@ -30,11 +43,11 @@ impl Parser<'_> {
                 Kind::Pre => {
                     parser.bump();
                     let open = parser.expect(Kind::OpenParen)?;
-                    parser.node(NodeKind::Expression(ExpressionKind::Name), Self::name)?;
+                    parser.test()?;
                     parser.close(open).map(|()| ExpressionKind::Pre)?
                 }
                 Kind::Name => parser.name().map(|()| ExpressionKind::Name)?,
-                Kind::Value => return Err(parser.expected("a signal").help("test a value with `if`").into()),
+                Kind::Value => return Err(parser.expected("a signal").help("put a test of data in `[ ]`").into()),
                 _ => return Err(parser.expected("a signal")),
             };
             parser.finish(start, NodeKind::Expression(kind));

@@ -5,6 +5,8 @@
 //! that terminate. Here each statement has a condition for each completion code, which covers pauses, traps and
 //! preemption, and a loop that restarts is walked again, with new rooms for its signals.
 
+mod conditions;
+
 use std::collections::{BTreeMap, BTreeSet};
 
 use smallvec::SmallVec;
@@ -13,9 +15,7 @@ use super::maze::{Corridor, Maze, Role, Room, RoomId};
 use crate::base::model::OriginId;
 use crate::base::source::{Code, Problem};
 use crate::base::support::{EntityRef, HashMap, SecondaryMap, deep};
-use crate::language::kernel::{
-    Case, Completion, Condition, CountId, Program, SignalId, Stmt, StmtId, Test, TestId, Thread,
-};
+use crate::language::kernel::{Case, Completion, Condition, Program, SignalId, Stmt, StmtId, TestId, Thread};
 use crate::language::semantics::{Event, Pass, Reaction, State};
 
 const MOST_ROOMS: usize = 2_000_000;
@@ -33,6 +33,7 @@ struct Translator<'a> {
     state: &'a State,
     reaction: &'a Reaction,
     computed: HashMap<(OriginId, Pass), bool>,
+    decided: HashMap<(TestId, Pass), bool>,
     maze: Maze,
     /// For the incarnation in scope: its room, and whether it is new.
     current: SecondaryMap<SignalId, (RoomId, bool)>,
@@ -44,12 +45,17 @@ struct Translator<'a> {
 }
 
 pub fn translate(program: &Program, state: &State, reaction: &Reaction) -> Result<Maze, Problem> {
-    let computed = |event: &Event| {
-        if let Event::Computes(test, pass, holds) = *event { Some(((test, pass), holds)) } else { None }
-    };
-    let computed = reaction.record.events.iter().filter_map(computed).collect();
+    let (mut computed, mut decided) = (HashMap::default(), HashMap::default());
+    for event in &reaction.record.events {
+        match *event {
+            Event::Computes(test, pass, holds) => computed.insert((test, pass), holds),
+            Event::Decides(test, pass, holds) => decided.insert((test, pass), holds),
+            _ => None,
+        };
+    }
     let (maze, current, values, finished) = Default::default();
-    let mut translator = Translator { program, state, reaction, computed, maze, current, values, finished, pass: None };
+    let mut translator =
+        Translator { program, state, reaction, computed, decided, maze, current, values, finished, pass: None };
     translator.room(Role::Dungeon, Vec::new());
     for global in reaction.signals.all.values().take(program.symbols.global_signals().count()) {
         translator.declare(global.signal, global.input.is_some(), !state.has_started);
@@ -145,33 +151,6 @@ impl Translator<'_> {
         self.reaction.selected[id.index()]
     }
 
-    fn test(&mut self, test: TestId, statement: OriginId) -> Corridor {
-        let (parts, is_conjunction) = match &self.program.symbols.tests[test] {
-            Test::Present(signal) => return won(self.current[*signal].0, Some(statement)),
-            Test::Pre(signal) => {
-                let holds = !self.current[*signal].1 && self.state.was_present[*signal];
-                return won(self.fact(Role::Pre(*signal), holds), Some(statement));
-            }
-            Test::Not(inner) => return negated(deep(|| self.test(*inner, statement))),
-            Test::And(parts) => (parts, true),
-            Test::Or(parts) => (parts, false),
-        };
-        let conditions: Vec<Corridor> = parts.iter().map(|&part| deep(|| self.test(part, statement))).collect();
-        match is_conjunction {
-            true => negated(won(self.room(Role::Challenge, conditions), None)),
-            false => won(self.room(Role::Choice, conditions.into_iter().map(negated).collect()), None),
-        }
-    }
-
-    fn data(&mut self, test: OriginId, count: Option<CountId>) -> Corridor {
-        let role = Role::Data { test, in_truth: count.map(|count| self.state.counts[count] <= 1) };
-        let room = match self.computed.get(&(test, self.pass)) {
-            Some(&holds) => self.fact(role, holds),
-            None => self.room(role, vec![negated(won(self.maze.rooms.next_key(), None))]),
-        };
-        won(room, Some(test))
-    }
-
     fn split(&mut self, way: Way, condition: Corridor) -> [Way; 2] {
         [self.and(way.clone(), condition), self.and(way, negated(condition))]
     }
@@ -183,9 +162,8 @@ impl Translator<'_> {
     fn start_statement(&mut self, id: StmtId, arrival: Way) -> Exits {
         let (node, symbols) = (&self.program.tree[id], &self.program.symbols);
         let mut way = arrival.clone();
-        for signal in node.stmt.expressions(symbols).into_iter().flat_map(|expr| symbols.awaited_signals(expr)) {
-            way = self.values[self.current[signal].0]
-                .map_or(way.clone(), |value| self.and(way, won(value, Some(node.origin))));
+        for settled in self.awaited(node.stmt.expressions(symbols), node.origin) {
+            way = self.and(way, settled);
         }
         match &node.stmt {
             Stmt::Pause(_) | Stmt::Goto(_) => only(Completion::PAUSE, way),
@@ -285,7 +263,7 @@ impl Translator<'_> {
             let mut elapses = self.test(case.test, case.origin);
             if let Some(count) = case.count {
                 let both = vec![elapses, self.data(case.origin, Some(count))];
-                elapses = negated(won(self.room(Role::Challenge, both), None));
+                elapses = self.all(both);
             }
             let [fired, waiting] = self.split(way, elapses);
             (exits, way) = (either(exits, self.start(case.handler, fired)), waiting);
