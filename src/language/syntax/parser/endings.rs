@@ -50,7 +50,13 @@ impl Parser<'_> {
             redundant.insert(end);
             match read(self, &redundant) {
                 None => return,
-                Some(later) if later > fault => fault = later,
+                Some(later) if later > fault => {
+                    // This reading may put an `end` in a statement that the last one had closed.
+                    untried.extend(self.endings.ambiguous.iter().filter(|&&found| found > fault));
+                    untried.sort_unstable();
+                    untried.dedup();
+                    fault = later;
+                }
                 Some(_) => drop(redundant.remove(&end)),
             }
         }
