@@ -139,7 +139,8 @@ impl Cosimulation<'_> {
         let words: Vec<&str> = line.strip_prefix("MISMATCH instant ")?.split_whitespace().collect();
         let [instant, name, "expected", expected, "got", got] = words[..] else { return None };
         let interface = &self.netlist.interface;
-        let pin = Ports::new(interface, self.options).outputs.into_iter().find(|output| output.1 == name)?.0;
+        let pin =
+            Ports::new(interface, self.options).outputs.into_iter().find(|output| output.1.to_string() == name)?.0;
         let ty = pin.ty(interface);
         let show = |text: &str| {
             ty.zip(text.parse().ok()).map_or(text.to_owned(), |(ty, word)| ty.number(ty.wrap(word)).to_string())

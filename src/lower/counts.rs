@@ -49,6 +49,7 @@ impl Circuit<'_> {
             // An unsigned result can be a negative one that wrapped.
             _ if !expr.ty.is_signed() => u32::MAX,
             Op::Convert(operand)
+            | Op::Cast(operand)
             | Op::Binary(BinaryOp::Divide | BinaryOp::Modulo | BinaryOp::ShiftRight, [operand, _]) => of(operand),
             Op::Binary(BinaryOp::Add | BinaryOp::Subtract, [a, b]) => of(a).max(of(b)) + 1,
             Op::Binary(BinaryOp::Multiply, [a, b]) => of(a) + of(b),

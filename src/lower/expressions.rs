@@ -15,6 +15,10 @@ impl Circuit<'_> {
         deep(|| self.lower(id, needed, values))
     }
 
+    fn expressions(&mut self, ids: &[ExprId], needed: Net, values: &Values) -> Vec<Net> {
+        ids.iter().map(|&id| self.expression(id, needed, values)).collect()
+    }
+
     fn convert(&mut self, net: Net, from: Type, to: Type) -> Net {
         self.net.resize(net, to.width(), from.is_signed())
     }
@@ -30,7 +34,7 @@ impl Circuit<'_> {
             Op::Value(signal) => self.current_value(signal, self.running, values),
             Op::PreValue(signal) => self.previous_value(signal, values),
             Op::Status(status) => self.status(status),
-            Op::Convert(operand) => {
+            Op::Convert(operand) | Op::Cast(operand) => {
                 let value = self.expression(operand, needed, values);
                 self.convert(value, type_of(operand), expr.ty)
             }
@@ -74,8 +78,29 @@ impl Circuit<'_> {
                 self.net.slice(extended, low, width)
             }
             Op::Call(function, ref arguments) => {
-                let arguments = arguments.iter().map(|&argument| self.expression(argument, needed, values)).collect();
+                let arguments = self.expressions(arguments, needed, values);
                 self.apply(function, arguments, needed)[0]
+            }
+            Op::Concat(ref parts) => {
+                let parts = self.expressions(parts, needed, values).into_iter();
+                parts.reduce(|high, low| self.net.binary(Operator::Concat, high, low)).expect("`concat` has an operand")
+            }
+            Op::Checked(operand, length) => {
+                let index = self.expression(operand, needed, values);
+                if needed != Net::FALSE {
+                    let is_in_range = self.is_in_range(index, expr.ty, length as usize);
+                    let fault = self.net.and_not(needed, is_in_range);
+                    self.net.tap(Meaning::Fault, self.net.origin, fault, true);
+                }
+                index
+            }
+            Op::Select(ref operands) => {
+                let nets = self.expressions(operands, needed, values);
+                self.choose(nets[0], type_of(operands[0]), &nets[1..])
+            }
+            Op::Lookup(table, operand) => {
+                let index = self.expression(operand, needed, values);
+                self.look_up(table, index, type_of(operand))
             }
         }
     }

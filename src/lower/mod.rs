@@ -5,6 +5,7 @@
 //! started*, which does not depend on whether it is, and how it completes by being *resumed*. That keeps
 //! synchronisers off false cycles, and lets an abort restart a parallel with no copy of it.
 
+mod arrays;
 mod conditions;
 mod counts;
 mod expressions;
@@ -21,9 +22,9 @@ use self::flow::Values;
 use crate::base::model::{OriginId, ProbeId};
 use crate::base::source::{Code, Problem};
 use crate::base::support::{HashMap, SecondaryMap, deep, limits};
-use crate::hardware::netlist::{Builder, HostId, Laws, Meaning, Net, Netlist, RegisterId, Role};
+use crate::hardware::netlist::{Builder, HostId, Laws, Meaning, Net, Netlist, RegisterId, Role, TableId};
 use crate::language::kernel::{
-    ConstantId, CountId, PauseId, ProbeKey, Probes, Program, RoutineId, SignalId, Stmt, StmtId, Symbols, Tree,
+    ConstantId, CountId, PauseId, ProbeKey, Probes, Program, RoutineId, SignalId, Stmt, StmtId, Symbols, Table, Tree,
     VariableId,
 };
 
@@ -58,6 +59,7 @@ pub fn translate(program: &Program, options: Options) -> Result<Netlist, Problem
         counts: SecondaryMap::new(),
         constants: HashMap::default(),
         hosts: HashMap::default(),
+        tables: HashMap::default(),
         probed: SecondaryMap::new(),
     };
     circuit.open_ports();
@@ -129,6 +131,8 @@ struct Circuit<'a> {
     counts: SecondaryMap<CountId, Option<counts::Counter>>,
     constants: HashMap<ConstantId, Net>,
     hosts: HashMap<RoutineId, HostId>,
+    /// The instances of a module each have its tables, and share them here.
+    tables: HashMap<&'a Table, TableId>,
     /// For each probe, when each of its copies is active and what it then shows.
     probed: SecondaryMap<ProbeId, Vec<(Net, Net)>>,
 }

@@ -73,6 +73,7 @@ fn emission_of(port: PortId, program: &Program, reaction: &Reaction) -> Option<S
 fn in_hardware(fault: Problem) -> Problem {
     let outcome = match fault.code {
         Code::MultipleEmission => "in hardware, the emission that comes last in the rewritten text wins",
+        Code::IndexOutOfRange => "in hardware, such an index reads 0 or absent, and writes or emits nothing",
         _ => "in hardware, `x / 0` is 0 and `x mod 0` is `x`",
     };
     fault.note(outcome)

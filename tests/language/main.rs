@@ -5,4 +5,6 @@
 mod common;
 mod support;
 
+mod arrays;
+mod bits;
 mod conditions;

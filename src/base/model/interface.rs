@@ -39,10 +39,26 @@ impl Direction {
 /// A signal or sensor of the top module.
 #[derive(Clone, Debug)]
 pub struct Port {
+    /// With its index, as in `Req[2]`.
     pub name: Name,
+    pub element: Option<Element>,
     pub direction: Direction,
     /// `None` for a pure signal.
     pub ty: Option<Type>,
+}
+
+/// Where a port stands in an array. The ports of an array follow each other, from index 0.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Element {
+    pub array: Name,
+    pub index: u32,
+}
+
+impl Port {
+    /// The name in its declaration.
+    pub fn declared_name(&self) -> &Name {
+        self.element.as_ref().map_or(&self.name, |element| &element.array)
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -72,6 +88,12 @@ impl Interface {
         self.ports.iter().find(|(_, port)| port.name == name).map(|(id, _)| id)
     }
 
+    /// The ports of the array of that name; none if there is no such array.
+    pub fn elements(&self, array: &str) -> impl Iterator<Item = PortId> {
+        let is_member = move |port: &Port| port.element.as_ref().is_some_and(|element| element.array == array);
+        self.ports.iter().filter(move |(_, port)| is_member(port)).map(|(id, _)| id)
+    }
+
     /// The input, or the output, of that name; or else an error with the given code.
     pub fn port_named(&self, name: &str, is_input: bool, code: Code) -> Result<PortId, Problem> {
         let side = || {
@@ -82,7 +104,12 @@ impl Interface {
         side().find(|(_, port)| port.name == name).map(|(id, _)| id).ok_or_else(|| {
             let message =
                 format!("`{}` has no {} named `{name}`", self.module, if is_input { "input" } else { "output" });
-            Problem::error(code, message).suggest(name, side().map(|(_, port)| port.name.as_str()))
+            let (problem, array) =
+                (Problem::error(code, message), name.split_once('[').map_or(name, |(array, _)| array));
+            match side().filter(|(_, port)| port.element.is_some() && port.declared_name() == array).count() {
+                0 => problem.suggest(name, side().map(|(_, port)| port.name.as_str())),
+                length => problem.help(format!("name an element, from `{array}[0]` to `{array}[{}]`", length - 1)),
+            }
         })
     }
 

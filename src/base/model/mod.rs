@@ -7,7 +7,7 @@ mod probe;
 mod relations;
 mod types;
 
-pub use interface::{Direction, Interface, Port, PortId, Relation, Trace};
+pub use interface::{Direction, Element, Interface, Port, PortId, Relation, Trace};
 pub use operators::{BinaryOp, UnaryOp};
 pub use origin::{Instance, InstanceId, Origin, OriginId, Origins};
 pub use probe::{Probe, ProbeId, ProbeKind};

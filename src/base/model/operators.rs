@@ -76,6 +76,15 @@ impl BinaryOp {
         self.precedence() == Self::Equal.precedence()
     }
 
+    pub fn applies_to(self, ty: Type) -> bool {
+        match self {
+            Self::And | Self::Or => ty == Type::Boolean,
+            Self::Equal | Self::NotEqual => true,
+            Self::Add | Self::Subtract | Self::Multiply | Self::Divide => ty.is_integer() || ty.is_real(),
+            _ => ty.is_integer() || ty.is_real() && self.is_comparison(),
+        }
+    }
+
     pub fn is_division(self) -> bool {
         matches!(self, Self::Divide | Self::Modulo)
     }

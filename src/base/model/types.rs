@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use crate::base::support::names::without_separators;
 use crate::base::support::{HashMap, Name, mask, sign_extend};
 
 /// A value whose type is known from elsewhere. Integers are extended to 64 bits by their sign, reals are their
@@ -27,6 +28,10 @@ pub enum Type {
 impl Type {
     pub const SIGNED_64: Self = Self::Sized { signed: true, width: 64 };
     pub const UNSIGNED_64: Self = Self::Sized { signed: false, width: 64 };
+
+    pub fn unsigned(width: u32) -> Self {
+        Self::Sized { signed: false, width }
+    }
 
     pub fn named(name: &str) -> Option<Self> {
         [Self::Boolean, Self::Integer, Self::Float, Self::Double, Self::String]
@@ -126,7 +131,7 @@ fn read_integer(text: &str) -> Option<i128> {
         Some("0b" | "0B") => (&magnitude[2..], 2),
         _ => (magnitude, 10),
     };
-    u64::from_str_radix(digits, radix).ok().map(|magnitude| sign * i128::from(magnitude))
+    u64::from_str_radix(&without_separators(digits)?, radix).ok().map(|magnitude| sign * i128::from(magnitude))
 }
 
 impl fmt::Display for Type {

@@ -10,6 +10,10 @@ pub const BINDINGS: u64 = 32_000_000;
 pub const REWRITTEN_SIZE: usize = 8_000_000;
 /// Cells in one netlist.
 pub const CELLS: usize = 16_000_000;
+/// Elements in an array of signals, or in a table.
+pub const ARRAY_LENGTH: u32 = 1 << 16;
+/// Elements in an array of variables. A write at an index that is data touches each, and copies all.
+pub const VARIABLE_ARRAY_LENGTH: u32 = 1 << 14;
 /// Characters in a name or a number.
 pub const TOKEN_LENGTH: usize = 1_000;
 /// Bytes in the source files of one program, or in one line of a scenario.

@@ -29,6 +29,16 @@ pub fn listed<S: AsRef<str>>(names: impl IntoIterator<Item = S>) -> String {
     }
 }
 
+/// The name of an element as an identifier: `Req[2]` gives `Req_2`, and `next S` gives `next_S`.
+pub fn identifier(name: &str) -> Name {
+    name.chars().filter(|&c| c != ']').map(|c| if c == '[' || c == ' ' { '_' } else { c }).collect()
+}
+
+/// `digits` without each `_` that stands between two of them; `None` if one stands elsewhere.
+pub fn without_separators(digits: &str) -> Option<String> {
+    digits.split('_').map(|group| (!group.is_empty()).then_some(group)).collect()
+}
+
 /// "1 instant", "2 instants".
 pub fn counted(count: impl TryInto<u64>, noun: &str) -> String {
     let count = count.try_into().unwrap_or(u64::MAX);

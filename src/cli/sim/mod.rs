@@ -13,7 +13,7 @@ use self::watchers::Watchers;
 use super::console::{Console, Failure, Outcome, usage};
 use super::interrupt;
 use super::project::{Files, Level, Project, assignment};
-use crate::base::model::{Direction, ProbeKind};
+use crate::base::model::{Direction, PortId, ProbeKind};
 use crate::base::support::mask;
 use crate::base::support::names::counted;
 use crate::sim::views::{coverage, summary};
@@ -100,13 +100,18 @@ impl Sim {
     }
 
     fn dice(&self, project: &Project, frame: &Frame) -> Outcome<Dice> {
-        let resolve = |(name, rate): &(String, Rate)| match project.port(name, true)? {
-            port if project.interface().ports[port].direction == Direction::Sensor => {
-                Err(usage(format!("`{name}` is a sensor, which has no rate")).into())
+        let (interface, mut rates) = (project.interface(), Vec::new());
+        for (name, rate) in &self.rate {
+            // The rate of an array is that of each element.
+            let elements: Vec<PortId> =
+                interface.elements(name).filter(|&it| interface.ports[it].direction.is_input()).collect();
+            let ports = if elements.is_empty() { vec![project.port(name, true)?] } else { elements };
+            if interface.ports[ports[0]].direction == Direction::Sensor {
+                return Err(usage(format!("`{name}` is a sensor, which has no rate")).into());
             }
-            port => Ok((port, *rate)),
-        };
-        Ok(Dice::new(frame.layout.clone(), self.seed, &self.rate.iter().map(resolve).collect::<Outcome<Vec<_>>>()?))
+            rates.extend(ports.into_iter().map(|port| (port, *rate)));
+        }
+        Ok(Dice::new(frame.layout.clone(), self.seed, &rates))
     }
 
     fn awaited(&self, project: &Project, frame: &Frame) -> Outcome<Option<Channel>> {

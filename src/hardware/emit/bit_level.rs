@@ -3,8 +3,9 @@
 
 use std::fmt::Write;
 
-use super::names::{Namer, Ports};
+use super::names::Namer;
 use super::options::VerilogOptions;
+use super::ports::Ports;
 use super::verilog::banner;
 use crate::base::support::Name;
 use crate::hardware::logic::{Blast, Gate, Lit, Precision};
@@ -30,12 +31,15 @@ impl Bits {
         let ports = Ports::new(&netlist.interface, options);
         let blast = Blast::new(netlist, netlist.observed(), Precision::Exact);
         let done = ports.done.iter().zip(netlist.tapped(|meaning| meaning == Meaning::Done));
-        let named = ports.outputs.iter().zip(&netlist.outputs).map(|((_, name), &(_, net))| (name, net)).chain(done);
         let named_bits = |name: &str, net| {
             let bits = blast.bits(netlist, net);
             bit_names(name, bits.len()).into_iter().zip(bits.iter().copied())
         };
-        let outputs: Vec<(String, Lit)> = named.flat_map(|(name, net)| named_bits(name, net)).collect();
+        let mut outputs: Vec<(String, Lit)> = Vec::new();
+        for ((_, selection), &(_, net)) in ports.outputs.iter().zip(&netlist.outputs) {
+            outputs.extend(selection.bit_names().into_iter().zip(blast.bits(netlist, net).iter().copied()));
+        }
+        outputs.extend(done.flat_map(|(name, net)| named_bits(name, net)));
         let (aig, registers) = (&blast.aig, Namer::new(netlist, ports.taken.clone()).registers());
         let live = aig.cone(outputs.iter().map(|output| output.1), true);
         let register = |&(net, _): &(_, _)| {
@@ -53,11 +57,7 @@ impl Bits {
             aig.latch_index(lit).map(|index| (name, aig.latches[index].initial, new(aig.latches[index].next)))
         };
         Self {
-            inputs: ports
-                .inputs
-                .iter()
-                .flat_map(|(pin, name)| bit_names(name, pin.width(&netlist.interface) as usize))
-                .collect(),
+            inputs: ports.inputs.iter().flat_map(|(_, selection)| selection.bit_names()).collect(),
             latches: latches.into_iter().filter_map(latch).collect(),
             gates: ands
                 .filter_map(|gate| if let Gate::And(a, b) = aig.gates[gate] { Some((new(a), new(b))) } else { None })

@@ -2,8 +2,9 @@
 
 use std::fmt::Write;
 
-use super::names::{Namer, Ports};
+use super::names::Namer;
 use super::options::VerilogOptions;
+use super::ports::Ports;
 use crate::base::support::names::dot_string;
 use crate::base::support::{HashMap, SecondaryMap};
 use crate::hardware::netlist::{Cell, Netlist};
@@ -25,6 +26,7 @@ pub fn dot(netlist: &Netlist, options: &VerilogOptions) -> String {
             Cell::Register(id) => (registers[id].to_string(), "box3d"),
             Cell::Parameter(id) => (netlist.parameters[id].name.to_string(), "note"),
             Cell::Host { module, .. } => (netlist.hosts[module].name.to_string(), "component"),
+            Cell::Lookup(table, _) => (netlist.tables[table].name.to_string(), "cylinder"),
             Cell::Slice(_, low) => (format!("[{}:{low}]", low + node.width - 1), "ellipse"),
             cell => (
                 cell.name().to_owned() + &signals[net].as_ref().map_or_else(String::new, |name| format!(": {name}")),
@@ -48,7 +50,12 @@ pub fn dot(netlist: &Netlist, options: &VerilogOptions) -> String {
         }
     }
     for (index, ((_, name), (_, net))) in ports.outputs.iter().zip(&netlist.outputs).enumerate() {
-        let _ = writeln!(text, "  out{index} [label={}, shape=cds];\n  n{} -> out{index};", dot_string(name), net.0);
+        let _ = writeln!(
+            text,
+            "  out{index} [label={}, shape=cds];\n  n{} -> out{index};",
+            dot_string(&name.to_string()),
+            net.0
+        );
     }
     text + "}\n"
 }

@@ -5,11 +5,12 @@ mod dot;
 mod keywords;
 mod names;
 mod options;
+mod ports;
 mod rust_hdl;
 mod verilog;
 
-pub use names::{Ports, portability_warning};
 pub use options::{Reset, VerilogOptions};
+pub use ports::{Ports, Selection, portability_warning};
 pub use verilog::{Row, host_shells, testbench, verilog};
 
 use crate::base::source::{Code, Problem};

@@ -1,25 +1,13 @@
-//! The names of a design's ports, registers and wires, which all the formats share.
+//! The names of a design's registers and wires, which all the formats share.
 //!
 //! A name says what a thing is, never on which line it stands, so that an edit elsewhere leaves it alone.
 
 use super::keywords;
 use super::options::VerilogOptions;
-use crate::base::model::{Direction, Interface, OriginId};
-use crate::base::source::{Code, Problem};
-use crate::base::support::names::{Namespace, listed};
-use crate::base::support::{HashSet, Name, SecondaryMap};
-use crate::hardware::netlist::{Meaning, Net, Netlist, Pin, RegisterId, Role};
-
-pub struct Ports {
-    pub module: Name,
-    pub reset: Name,
-    pub clock_enable: Option<Name>,
-    pub done: Option<Name>,
-    pub inputs: Vec<(Pin, Name)>,
-    pub outputs: Vec<(Pin, Name)>,
-    /// All of these, and the reserved words.
-    pub taken: Namespace,
-}
+use crate::base::model::OriginId;
+use crate::base::support::names::Namespace;
+use crate::base::support::{Name, SecondaryMap};
+use crate::hardware::netlist::{Meaning, Net, Netlist, RegisterId, Role};
 
 /// `name`, with as many `_` as it takes to be free.
 pub fn claim(taken: &mut Namespace, name: &str) -> Name {
@@ -37,63 +25,6 @@ pub fn reserved_words(options: &VerilogOptions) -> Namespace {
         keywords::unportable().for_each(|word| taken.reserve(word));
     }
     taken
-}
-
-/// Warns of the names that `--portable-names` would change. They stay otherwise, since designs connect to them.
-pub fn portability_warning(netlist: &Netlist, options: &VerilogOptions) -> Option<Problem> {
-    let Ports { module, inputs, outputs, .. } = Ports::new(&netlist.interface, options);
-    let unportable: HashSet<&str> = keywords::unportable().collect();
-    let names = [&module].into_iter().chain(inputs.iter().chain(&outputs).map(|(_, name)| name));
-    let found: Vec<&Name> = names.filter(|name| unportable.contains(name.as_str())).collect();
-    (!found.is_empty()).then(|| {
-        Problem::warning(Code::UnportableName, format!("Verilator may refuse {} on its top module", listed(found)))
-            .at(netlist.origins[OriginId::default()].span)
-            .help("`--portable-names` adds a `_` to such names; ports can keep them under another module")
-    })
-}
-
-impl Ports {
-    fn name_module(interface: &Interface, options: &VerilogOptions) -> (Name, Namespace) {
-        let mut taken = reserved_words(options);
-        ["clk", "rst"].into_iter().for_each(|word| taken.reserve(word));
-        (claim(&mut taken, options.module_name.as_deref().unwrap_or(&interface.module)), taken)
-    }
-
-    pub fn module_name(interface: &Interface, options: &VerilogOptions) -> Name {
-        Self::name_module(interface, options).0
-    }
-
-    pub fn new(interface: &Interface, options: &VerilogOptions) -> Self {
-        let (module, mut taken) = Self::name_module(interface, options);
-        let mut pins = Vec::new();
-        for (is_input, side) in [(true, "_in"), (false, "_out")] {
-            for pin in Pin::all(interface, is_input) {
-                let port = &interface.ports[pin.port()];
-                let side = if port.direction == Direction::InputOutput { side } else { "" };
-                let part = if matches!(pin, Pin::Value(_)) { "_value" } else { "" };
-                pins.push((is_input, pin, Name::from(format!("{}{side}{part}", port.name))));
-            }
-        }
-        // A signal's own name goes before a derived one, and a name that is free before one that must be changed.
-        let mut order: Vec<usize> = (0..pins.len()).collect();
-        order.sort_by_cached_key(|&index| {
-            let (_, pin, name) = &pins[index];
-            (taken.contains(name), *name != interface.ports[pin.port()].name)
-        });
-        order.into_iter().for_each(|index| pins[index].2 = claim(&mut taken, &pins[index].2));
-        let side = |wanted: bool| {
-            pins.iter().filter(|pin| pin.0 == wanted).map(|(_, pin, name)| (*pin, name.clone())).collect()
-        };
-        Self {
-            module,
-            reset: if options.reset.is_active_low() { claim(&mut taken, "rst_n") } else { "rst".into() },
-            clock_enable: options.clock_enable.then(|| claim(&mut taken, "ce")),
-            done: options.done_port.then(|| claim(&mut taken, "done")),
-            inputs: side(true),
-            outputs: side(false),
-            taken,
-        }
-    }
 }
 
 /// Names for the insides of a netlist, apart from those in `taken`.

@@ -7,8 +7,9 @@ use std::fmt::Write;
 
 use super::bit_level::Bits;
 use super::keywords;
-use super::names::{Ports, claim};
+use super::names::claim;
 use super::options::VerilogOptions;
+use super::ports::{Ports, Selection};
 use super::verilog::banner;
 use crate::base::support::Name;
 use crate::hardware::logic::Lit;
@@ -57,11 +58,13 @@ pub fn rust_hdl(netlist: &Netlist, options: &VerilogOptions) -> String {
     bits.store_inverted();
     let mut taken = ports.taken.clone();
     TAKEN.split_whitespace().chain(keywords::awkward()).for_each(|word| taken.reserve(word));
-    let mut rename = |name: &Name| if is_unusable(name) { claim(&mut taken, name) } else { name.clone() };
-    let module = rename(&ports.module);
-    let mut sized = |pins: &[(Pin, Name)]| -> Vec<(Name, u32)> {
-        pins.iter().map(|(pin, name)| (rename(name), pin.width(&netlist.interface))).collect()
+    let module = if is_unusable(&ports.module) { claim(&mut taken, &ports.module) } else { ports.module.clone() };
+    // Each element of an array is a port of its own.
+    let mut field = |(_, pin): &(Pin, Selection)| match pin.identifier() {
+        name if pin.low.is_some() || is_unusable(&name) => (claim(&mut taken, &name), pin.width),
+        name => (name, pin.width),
     };
+    let mut sized = |pins: &[(Pin, Selection)]| -> Vec<(Name, u32)> { pins.iter().map(&mut field).collect() };
     let (inputs, outputs) = (sized(&ports.inputs), sized(&ports.outputs));
     let latches: Vec<Name> = bits
         .latches

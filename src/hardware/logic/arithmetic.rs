@@ -6,6 +6,15 @@ use crate::hardware::netlist::Operator;
 type Bus = Vec<Lit>;
 
 impl Aig {
+    /// The function of `index` that has this truth table.
+    pub fn tabulate(&mut self, values: impl Iterator<Item = bool>, index: &[Lit]) -> Lit {
+        let mut level: Vec<Lit> = values.map(|value| Lit::FALSE.inverted_if(value)).collect();
+        for &select in index {
+            level = level.chunks(2).map(|pair| self.mux(select, pair[1], pair[0])).collect();
+        }
+        level[0]
+    }
+
     pub fn operate(&mut self, op: Operator, a: &[Lit], b: &[Lit]) -> Bus {
         let mut bitwise =
             |gate: fn(&mut Self, Lit, Lit) -> Lit| a.iter().zip(b).map(|(&a, &b)| gate(self, a, b)).collect::<Bus>();

@@ -66,6 +66,16 @@ impl Blast {
                     let (select, a, b) = (of(select)[0], of(a), of(b));
                     blast.aig.choose(select, &a, &b)
                 }
+                Cell::Lookup(table, index) => {
+                    let index = of(index);
+                    (0..width)
+                        .map(|place| {
+                            blast
+                                .aig
+                                .tabulate(netlist.tables[table].padded().map(|word| word >> place & 1 == 1), &index)
+                        })
+                        .collect()
+                }
                 Cell::Slice(a, low) => of(a)[low as usize..][..width].to_vec(),
                 Cell::ZeroExtend(a) | Cell::SignExtend(a) => {
                     let mut bits = of(a);

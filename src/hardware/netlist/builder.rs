@@ -39,15 +39,21 @@ impl std::ops::Deref for Builder {
 impl Netlist {
     pub fn new(interface: Arc<Interface>, origins: Arc<Origins>) -> Self {
         let bit = |value| Node { cell: Cell::Constant(value), width: 1, origin: OriginId::default() };
-        let (registers, outputs, taps, parameters, hosts, structure) = Default::default();
+        let (registers, outputs, taps, parameters, hosts, tables, structure) = Default::default();
         let nodes = [bit(0), bit(1)].into_iter().collect();
-        Self { interface, origins, nodes, registers, outputs, taps, parameters, hosts, structure }
+        Self { interface, origins, nodes, registers, outputs, taps, parameters, hosts, tables, structure }
     }
 
     /// A netlist of the same design, with no logic yet.
     pub fn emptied(&self) -> Self {
         let (parameters, hosts, structure) = (self.parameters.clone(), self.hosts.clone(), self.structure.clone());
-        Self { parameters, hosts, structure, ..Self::new(self.interface.clone(), self.origins.clone()) }
+        Self {
+            parameters,
+            hosts,
+            tables: self.tables.clone(),
+            structure,
+            ..Self::new(self.interface.clone(), self.origins.clone())
+        }
     }
 
     /// Opens a netlist that is known to be constructive, to add cells and [`Builder::redirect`] nets.

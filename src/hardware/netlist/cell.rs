@@ -2,7 +2,7 @@
 
 use smallvec::{SmallVec, smallvec};
 
-use super::{HostId, Net, ParameterId, Pin, RegisterId};
+use super::{HostId, Net, ParameterId, Pin, RegisterId, TableId};
 use crate::base::support::sign_extend;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -34,6 +34,8 @@ pub enum Cell {
     Slice(Net, u32),
     ZeroExtend(Net),
     SignExtend(Net),
+    /// The word of a table at an index, which has just the bits that the table needs. Past the end it is 0.
+    Lookup(TableId, Net),
     /// A list of arguments, and one more. Any other cell is the empty list.
     Argument(Net, Net),
     /// One output of a host module.
@@ -87,6 +89,7 @@ impl Cell {
             Self::Slice(..) => "slice",
             Self::ZeroExtend(_) => "zext",
             Self::SignExtend(_) => "sext",
+            Self::Lookup(..) => "lookup",
             Self::Argument(..) => "argument",
             Self::Host { .. } => "host",
         }
@@ -95,7 +98,12 @@ impl Cell {
     pub fn operands(self) -> SmallVec<[Net; 3]> {
         match self {
             Self::Constant(_) | Self::Input(_) | Self::Register(_) | Self::Parameter(_) => SmallVec::new(),
-            Self::Wire(a) | Self::Not(a) | Self::Slice(a, _) | Self::ZeroExtend(a) | Self::SignExtend(a) => {
+            Self::Wire(a)
+            | Self::Not(a)
+            | Self::Lookup(_, a)
+            | Self::Slice(a, _)
+            | Self::ZeroExtend(a)
+            | Self::SignExtend(a) => {
                 smallvec![a]
             }
             Self::Host { arguments, .. } => smallvec![arguments],
@@ -123,6 +131,7 @@ impl Cell {
             Self::Slice(a, low) => Self::Slice(new(a), low),
             Self::ZeroExtend(a) => Self::ZeroExtend(new(a)),
             Self::SignExtend(a) => Self::SignExtend(new(a)),
+            Self::Lookup(table, index) => Self::Lookup(table, new(index)),
             Self::Argument(earlier, last) => Self::Argument(new(earlier), new(last)),
             Self::Host { module, output, arguments } => Self::Host { module, output, arguments: new(arguments) },
         }

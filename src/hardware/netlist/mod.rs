@@ -20,14 +20,14 @@ pub use structure::{PartKind, Position, Structure};
 
 use crate::base::model::{Direction, Interface, OriginId, Origins, Port, PortId, Probe, ProbeId, ProbeKind, Type};
 use crate::base::source::{Code, Problem};
-use crate::base::support::{Name, PrimaryMap, SecondaryMap, ids, mask, sign_extend};
+use crate::base::support::{Name, PrimaryMap, SecondaryMap, bit_length, ids, mask, sign_extend};
 
 ids!(
     strict:
     /// The output of one cell. It has no default: a missing net taken as constant 0 would be a wrong circuit.
     Net
 );
-ids!(RegisterId, ParameterId, HostId);
+ids!(RegisterId, ParameterId, HostId, TableId);
 
 impl Net {
     /// Every netlist starts with these two one-bit constants.
@@ -48,6 +48,7 @@ pub struct Netlist {
     pub taps: Vec<Tap>,
     pub parameters: PrimaryMap<ParameterId, Parameter>,
     pub hosts: PrimaryMap<HostId, HostModule>,
+    pub tables: PrimaryMap<TableId, Table>,
     pub structure: Arc<Structure>,
 }
 
@@ -124,6 +125,25 @@ pub enum Meaning {
     CountLast(Position, u64),
     /// A cyclic component has not settled in the passes that it was given.
     Unsettled,
+}
+
+/// Constants to look up.
+#[derive(Clone, Debug)]
+pub struct Table {
+    pub name: Name,
+    pub width: u32,
+    pub words: Arc<[u64]>,
+}
+
+impl Table {
+    pub fn index_width(&self) -> u32 {
+        bit_length(self.words.len() as u64 - 1).max(1)
+    }
+
+    /// A word for each index, the zeros past the end included.
+    pub fn padded(&self) -> impl Iterator<Item = u64> + Clone {
+        self.words.iter().copied().chain(std::iter::repeat(0)).take(1 << self.index_width())
+    }
 }
 
 /// An undefined host constant.
@@ -282,6 +302,7 @@ impl Netlist {
                 value(a)
             }
             Cell::Not(a) => !value(a),
+            Cell::Lookup(table, index) => self.tables[table].words.get(value(index) as usize).copied().unwrap_or(0),
             Cell::Binary(op, a, b) => op.apply(value(a), value(b), self[a].width, self[b].width),
             Cell::Mux(select, then, otherwise) => value(if value(select) != 0 { then } else { otherwise }),
             Cell::Slice(a, low) => value(a) >> low,

@@ -76,6 +76,7 @@ impl Plan<'_> {
             Cell::ZeroExtend(a) | Cell::SignExtend(a) => [width.min(whole(a)), 0, 0],
             Cell::Argument(_, last) => [1, whole(last), 0],
             Cell::Host { .. } => [1, 0, 0],
+            Cell::Lookup(_, index) => [whole(index), 0, 0],
             Cell::Binary(Concat, _, b) => [width.saturating_sub(whole(b)), width.min(whole(b)), 0],
             Cell::Binary(ShiftLeft, _, b) => [width, amount(b), 0],
             Cell::Binary(op @ (ShiftRight | ShiftRightSigned), a, b) => {
@@ -114,7 +115,7 @@ impl Plan<'_> {
             _ => Net::FALSE,
         });
         let built = match narrowed {
-            Cell::Input(_) | Cell::Parameter(_) | Cell::Host { .. } => builder.add(narrowed, whole),
+            Cell::Input(_) | Cell::Parameter(_) | Cell::Host { .. } | Cell::Lookup(..) => builder.add(narrowed, whole),
             Cell::Binary(Operator::Concat, _, low) if builder.width(low) == width => low,
             Cell::Binary(op, a, b) => builder.binary(if signed { op } else { op.unsigned() }, a, b),
             _ => builder.add(narrowed, width),

@@ -1,6 +1,6 @@
 //! Interval analysis: which numbers each net can carry.
 
-use super::{Cell, Net, Netlist, Node, Operator, Register, RegisterId};
+use super::{Cell, Net, Netlist, Node, Operator, Register, RegisterId, Table, TableId};
 use crate::base::support::{PrimaryMap, sign_extend};
 
 /// Registers that still grow after this many rounds are given their full range.
@@ -108,6 +108,10 @@ pub fn ranges(netlist: &Netlist) -> PrimaryMap<Net, Range> {
     };
     let mut held: PrimaryMap<RegisterId, Range> = netlist.registers.values().map(start).collect();
     let mut ranges: PrimaryMap<Net, Range> = PrimaryMap::with_capacity(netlist.nodes.len());
+    let spanned =
+        |table: &Table| table.padded().map(|word| exactly(word, table.width)).reduce(|a, b| a.join(b, table.width));
+    let in_tables: PrimaryMap<TableId, Range> =
+        netlist.tables.values().map(|it| spanned(it).expect("a table has a word")).collect();
     for round in 0.. {
         ranges.clear();
         for &Node { cell, width, .. } in netlist.nodes.values() {
@@ -122,6 +126,7 @@ pub fn ranges(netlist: &Netlist) -> PrimaryMap<Net, Range> {
                 _ if width == 1 => Range::full(1, false),
                 Cell::Not(a) => Range { low: !ranges[a].high, high: !ranges[a].low },
                 Cell::Mux(_, a, b) => ranges[a].join(ranges[b], width),
+                Cell::Lookup(table, _) => in_tables[table],
                 Cell::ZeroExtend(a) => read(a, false),
                 Cell::SignExtend(a) => read(a, true),
                 _ => Range::full(width, false),

@@ -30,11 +30,10 @@ impl Report<'_> {
         let (interface, origins) = (&self.netlist.interface, &self.netlist.origins);
         let names = Ports::new(interface, &VerilogOptions::default());
         let clocking = ["clk", "rst"].map(|name| json!({ "name": name, "direction": "input", "width": 1 }));
-        let pins = names.inputs.iter().map(|it| ("input", it)).chain(names.outputs.iter().map(|it| ("output", it)));
-        let pins = pins.map(|(direction, (pin, name))| {
-            let signal = interface.ports[pin.port()].name.as_str();
-            json!({ "name": name.as_str(), "direction": direction, "width": pin.width(interface), "signal": signal })
-        });
+        let pins = names.declared.iter().map(|port| {
+    let direction = if port.is_input { "input" } else { "output" };
+    json!({ "name": port.name.as_str(), "direction": direction, "width": port.width, "signal": port.signal.as_str() })
+});
         let instances = origins.instances.iter().map(|(id, instance)| {
             let (counts, own) = self.instances[id];
             let parent = origins.parent(id).map(|parent| parent.0);

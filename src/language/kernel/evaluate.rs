@@ -2,8 +2,8 @@
 
 use super::{Body, Call, Condition, ExprId, Op, RoutineId, SignalId, Status, Stmt, StmtId, Symbols, VariableId};
 use crate::base::model::{BinaryOp, Word};
-use crate::base::source::Span;
-use crate::base::support::{SecondaryMap, deep};
+use crate::base::source::{Code, Problem, Span};
+use crate::base::support::{SecondaryMap, deep, mask};
 
 pub type Store = SecondaryMap<VariableId, Word>;
 
@@ -28,6 +28,26 @@ impl Signals for NoSignals {
     }
 }
 
+/// What can go wrong in an expression.
+#[derive(Clone, Copy)]
+pub enum Fault {
+    DivisionByZero(Span),
+    IndexOutOfRange { span: Span, index: i128, length: u32 },
+}
+
+impl From<Fault> for Problem {
+    fn from(fault: Fault) -> Self {
+        match fault {
+            Fault::DivisionByZero(span) => Self::error(Code::DivisionByZero, "division by zero").at(span),
+            Fault::IndexOutOfRange { span, index, length } => Self::error(
+                Code::IndexOutOfRange,
+                format!("this index is {index}, and must be from 0 to {}", length - 1),
+            )
+            .at(span),
+        }
+    }
+}
+
 /// Always gives a value, and records what was wrong with it.
 pub struct Evaluator<'a> {
     symbols: &'a Symbols,
@@ -36,12 +56,13 @@ pub struct Evaluator<'a> {
     signals: &'a dyn Signals,
     /// Undefined host data was taken as zero.
     pub met_undefined: bool,
-    pub division_by_zero: Option<Span>,
+    /// The first.
+    pub fault: Option<Fault>,
 }
 
 impl<'a> Evaluator<'a> {
     pub fn new(symbols: &'a Symbols, store: &'a mut Store, signals: &'a dyn Signals) -> Self {
-        Self { symbols, store, signals, met_undefined: false, division_by_zero: None }
+        Self { symbols, store, signals, met_undefined: false, fault: None }
     }
 
     pub fn value(&mut self, id: ExprId) -> Word {
@@ -62,7 +83,7 @@ impl<'a> Evaluator<'a> {
             Op::Value(signal) => self.signals.emitted(signal).unwrap_or_else(|| remembered(signal)),
             Op::PreValue(signal) => remembered(signal),
             Op::Status(status) => self.signals.holds(status).into(),
-            Op::Convert(operand) => expr.ty.wrap(self.value(operand)),
+            Op::Convert(operand) | Op::Cast(operand) => expr.ty.wrap(self.value(operand)),
             Op::Unary(op, operand) => op.apply(expr.ty, self.value(operand)),
             Op::Binary(op, [left, right]) => match (op, self.value(left)) {
                 (BinaryOp::And, 0) => 0,
@@ -70,7 +91,7 @@ impl<'a> Evaluator<'a> {
                 (_, first) => {
                     let second = self.value(right);
                     if op.is_division() && expr.ty.is_integer() && second == 0 {
-                        self.division_by_zero.get_or_insert(expr.span);
+                        self.fault.get_or_insert(Fault::DivisionByZero(expr.span));
                     }
                     op.apply(symbols.exprs[left].ty, first, second)
                 }
@@ -83,6 +104,25 @@ impl<'a> Evaluator<'a> {
                 BinaryOp::ShiftRight.apply(symbols.exprs[word].ty, self.value(word), self.value(index)) & 1
             }
             Op::Bits(word, low) => expr.ty.wrap(self.value(word) >> low),
+            Op::Concat(ref parts) => parts.iter().fold(0, |high: Word, &part| {
+                let width = symbols.exprs[part].ty.width();
+                high.unbounded_shl(width) | self.value(part) & mask(width)
+            }),
+            Op::Checked(index, length) => {
+                let word = self.value(index);
+                if word >= length.into() {
+                    self.fault.get_or_insert(Fault::IndexOutOfRange {
+                        span: expr.span,
+                        index: expr.ty.number(word),
+                        length,
+                    });
+                }
+                word
+            }
+            Op::Select(ref operands) => {
+                at(&operands[1..], self.value(operands[0])).map_or(0, |chosen| self.value(chosen))
+            }
+            Op::Lookup(table, index) => at(&symbols.tables[table].words, self.value(index)).unwrap_or(0),
             Op::Call(function, ref arguments) => {
                 let arguments = self.values(arguments);
                 self.apply(function, &arguments)
@@ -136,6 +176,11 @@ impl<'a> Evaluator<'a> {
             }
         });
     }
+}
+
+/// A negative index is a very large word, and so out of range too.
+fn at<T: Copy>(elements: &[T], index: Word) -> Option<T> {
+    elements.get(usize::try_from(index).ok()?).copied()
 }
 
 impl Symbols {

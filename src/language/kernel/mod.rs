@@ -19,7 +19,7 @@ mod variables;
 use std::sync::Arc;
 
 pub use codes::{Codes, Completion};
-pub use evaluate::{Evaluator, NoSignals, Signals, Store};
+pub use evaluate::{Evaluator, Fault, NoSignals, Signals, Store};
 pub use needs::Needs;
 pub use print::{host_template, print};
 pub use probes::{ProbeKey, Probes};

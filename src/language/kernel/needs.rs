@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::{Body, ConstantId, ExprId, Op, Program, RoutineId, Stmt, StmtId, Symbols, Tree, VariableId};
+use super::{Body, ConstantId, ExprId, Op, Program, RoutineId, Stmt, StmtId, Symbols, TableId, Tree, VariableId};
 use crate::base::model::Type;
 use crate::base::source::Span;
 use crate::base::support::{Name, deep};
@@ -11,6 +11,7 @@ use crate::base::support::{Name, deep};
 #[derive(Default)]
 pub struct Needs {
     pub constants: BTreeSet<ConstantId>,
+    pub tables: BTreeSet<TableId>,
     pub routines: BTreeSet<RoutineId>,
     /// Indices of host types.
     pub types: BTreeSet<u32>,
@@ -86,6 +87,7 @@ impl Search<'_> {
         for expr in self.symbols.subexpressions(root) {
             self.ty(expr.ty, expr.span);
             match expr.op {
+                Op::Lookup(table, _) => drop(self.needs.tables.insert(table)),
                 Op::Call(function, _) => self.routine(function),
                 Op::Constant(id) if self.needs.constants.insert(id) => {
                     let constant = &self.symbols.constants[id];

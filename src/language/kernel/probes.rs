@@ -53,7 +53,7 @@ impl Probes {
                 Stmt::Emit(signal, _) if symbols.signals[*signal].role != SignalRole::Trap => {
                     add(ProbeKey::Emission(origin), ProbeKind::Emission, &symbols.signals[*signal].name, origin);
                 }
-                Stmt::Branch(..) => {
+                Stmt::Branch(..) if !symbols.implied_tests.contains(&origin) => {
                     add(ProbeKey::Holds(origin), ProbeKind::Branch, &holds, origin);
                     add(ProbeKey::Fails(origin), ProbeKind::Branch, &fails, origin);
                 }

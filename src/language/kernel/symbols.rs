@@ -3,15 +3,16 @@
 use super::{StmtId, Tree};
 use crate::base::model::{BinaryOp, OriginId, PortId, Strings, Type, UnaryOp, Word};
 use crate::base::source::Span;
-use crate::base::support::{Name, PrimaryMap, ids};
+use crate::base::support::{HashSet, Name, PrimaryMap, ids};
 
-ids!(SignalId, VariableId, ConstantId, RoutineId, CountId, TestId, ExprId);
+ids!(SignalId, VariableId, ConstantId, TableId, RoutineId, CountId, TestId, ExprId);
 
 #[derive(Default)]
 pub struct Symbols {
     pub signals: PrimaryMap<SignalId, Signal>,
     pub variables: PrimaryMap<VariableId, Variable>,
     pub constants: PrimaryMap<ConstantId, Constant>,
+    pub tables: PrimaryMap<TableId, Table>,
     pub routines: PrimaryMap<RoutineId, Routine>,
     pub counts: PrimaryMap<CountId, Count>,
     pub tests: PrimaryMap<TestId, Test>,
@@ -23,6 +24,8 @@ pub struct Symbols {
     pub procedures: Tree,
     /// Whether any test is a [`Test::Data`]. Most programs have none, and are spared the search.
     pub has_data_tests: bool,
+    /// The tests that an expansion has made, and the source does not show. Coverage leaves them out.
+    pub implied_tests: HashSet<OriginId>,
     /// The first `exec`, which is checked but cannot run.
     pub exec: Option<Span>,
 }
@@ -53,6 +56,16 @@ pub struct Variable {
     pub ty: Type,
     /// Without one, the variable starts at zero.
     pub initial: Option<ExprId>,
+    /// For an element of an array, the first element.
+    pub array: Option<VariableId>,
+}
+
+/// An array of constants whose values are all known.
+#[derive(PartialEq, Eq, Hash)]
+pub struct Table {
+    pub name: Name,
+    pub ty: Type,
+    pub words: Vec<Word>,
 }
 
 pub struct Constant {
@@ -138,6 +151,8 @@ pub enum Op {
     Status(Status),
     /// Wraps an integer to the expression's type.
     Convert(ExprId),
+    /// The same where the text must say so. It also makes a boolean 0 or 1.
+    Cast(ExprId),
     Unary(UnaryOp, ExprId),
     /// Both operands have the type in which the operation is done.
     Binary(BinaryOp, [ExprId; 2]),
@@ -147,15 +162,28 @@ pub enum Op {
     /// The bits from the given one upward, as many as the expression's type has.
     Bits(ExprId, u32),
     Call(RoutineId, Box<[ExprId]>),
+    /// The bits of the operands, the first highest.
+    Concat(Box<[ExprId]>),
+    /// Its operand, an index into so many elements. One that is out of range is a fault.
+    Checked(ExprId, u32),
+    /// The first operand is an index into the others. Out of range it gives 0.
+    Select(Box<[ExprId]>),
+    /// The same for a table.
+    Lookup(TableId, ExprId),
 }
 
 impl Op {
     pub fn operands(&self) -> &[ExprId] {
         match self {
-            Self::Convert(operand) | Self::Unary(_, operand) | Self::Bits(operand, _) => std::slice::from_ref(operand),
+            Self::Convert(operand)
+            | Self::Cast(operand)
+            | Self::Checked(operand, _)
+            | Self::Lookup(_, operand)
+            | Self::Unary(_, operand)
+            | Self::Bits(operand, _) => std::slice::from_ref(operand),
             Self::Binary(_, operands) | Self::Bit(operands) => operands,
             Self::If(operands) => operands,
-            Self::Call(_, operands) => operands,
+            Self::Call(_, operands) | Self::Concat(operands) | Self::Select(operands) => operands,
             _ => &[],
         }
     }

@@ -16,11 +16,21 @@ pub type Usage = HashMap<VariableId, Use>;
 /// The variables declared outside `id` that it uses. `each` sees every child's usage, and that of the children
 /// before it, on the way.
 pub fn variables_used(program: &Program, id: StmtId, each: &mut impl FnMut(StmtId, StmtId, &Usage, &Usage)) -> Usage {
+    used_as(program, id, |variable| variable, each)
+}
+
+/// The same, with each variable counted under its `key`.
+fn used_as(
+    program: &Program,
+    id: StmtId,
+    key: impl Fn(VariableId) -> VariableId + Copy,
+    each: &mut impl FnMut(StmtId, StmtId, &Usage, &Usage),
+) -> Usage {
     let (node, symbols) = (&program.tree[id], &program.symbols);
     let mut usage = Usage::default();
     // The watcher of a weak abort comes last, so that the check can pass over it.
     for child in node.stmt.children().into_iter().rev() {
-        let mut inner = deep(|| variables_used(program, child, each));
+        let mut inner = deep(|| used_as(program, child, key, each));
         each(id, child, &inner, &usage);
         if inner.len() > usage.len() {
             std::mem::swap(&mut inner, &mut usage);
@@ -33,7 +43,7 @@ pub fn variables_used(program: &Program, id: StmtId, each: &mut impl FnMut(StmtI
             Op::Value(signal) | Op::PreValue(signal) => symbols.signals[signal].memory,
             _ => None,
         };
-        read.into_iter().for_each(|variable| record(&mut usage, variable, Use { writes: false, span: expr.span }));
+        read.into_iter().for_each(|variable| record(&mut usage, key(variable), Use { writes: false, span: expr.span }));
     }
     let written = match &node.stmt {
         Stmt::Assign(variable, _) => std::slice::from_ref(variable),
@@ -41,7 +51,7 @@ pub fn variables_used(program: &Program, id: StmtId, each: &mut impl FnMut(StmtI
         _ => &[],
     };
     let span = program.origins[node.origin].span;
-    written.iter().for_each(|&variable| record(&mut usage, variable, Use { writes: true, span }));
+    written.iter().for_each(|&variable| record(&mut usage, key(variable), Use { writes: true, span }));
     for variable in node.stmt.declared(symbols) {
         usage.remove(&variable);
     }
@@ -71,7 +81,9 @@ fn check_threads(program: &Program, watchers_too: bool, problems: &mut Problems)
     if program.symbols.variables.is_empty() {
         return;
     }
-    variables_used(program, program.root, &mut |parent, child, mine, others| {
+    // The elements of an array count as one.
+    let whole = |variable: VariableId| program.symbols.variables[variable].array.unwrap_or(variable);
+    used_as(program, program.root, whole, &mut |parent, child, mine, others| {
         let Stmt::Parallel(threads) = &program.tree[parent].stmt else { return };
         if !watchers_too && threads[0].is_watcher && threads[0].body == child {
             return;
@@ -82,7 +94,7 @@ fn check_threads(program: &Program, watchers_too: bool, problems: &mut Problems)
         shared.sort_by_key(|&(variable, ..)| variable);
         for (variable, a, b) in shared {
             let (write, other) = if a.writes { (a, b) } else { (b, a) };
-            let name = &program.symbols.variables[variable].name;
+            let name = program.symbols.variables[variable].name.trim_end_matches("[0]");
             let verb = if other.writes { "written" } else { "read" };
             let problem =
                 Problem::error(Code::SharedVariable, format!("parallel branches share the variable `{name}`"))

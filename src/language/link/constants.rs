@@ -3,34 +3,89 @@
 use std::ops::RangeInclusive;
 
 use super::Linker;
+use super::arrays::{Array, ConstantArray, Operand};
+use super::data::Entity;
 use crate::base::model::{Type, Word};
 use crate::base::source::{Code, Problem};
-use crate::language::kernel::{Constant, ConstantId, Evaluator, ExprId, NoSignals, Op};
+use crate::base::support::limits;
+use crate::language::kernel::{Constant, ConstantId, Evaluator, ExprId, Fault, NoSignals, Op, Table};
 use crate::language::syntax::ast::{self, DataKind, Ident};
 
-impl Linker<'_> {
+impl<'a> Linker<'a> {
     pub(super) fn define_constant(
         &mut self,
         name: &Ident,
         ty: &ast::Type,
         value: Option<ast::ExprId>,
-    ) -> Option<ConstantId> {
-        let ty = self.resolve_type(ty);
-        let definition = match (self.overrides.iter().rfind(|(set, _)| set.name == name.name), value) {
-            (Some(&(_, value)), _) => Some(self.overriding_value(value, ty)?),
+    ) -> Option<Entity<'a>> {
+        let overriding = self.overrides.iter().rfind(|(set, _)| set.name == name.name).map(|&(_, value)| value);
+        let (length, ty) = (ty.length, self.element_type(ty));
+        if let Some(length) = length {
+            return self.define_table(name, ty, length, overriding.or(value)).map(Entity::Table);
+        }
+        let definition = match (overriding, value) {
+            (Some(value), _) => Some(self.overriding_value(value, ty)?),
             (None, Some(value)) => Some(self.expression_of(value, ty)?),
             (None, None) => None,
         };
         let constant = self.add_constant(name, ty, definition)?;
-        self.check_one_value(name, constant);
-        Some(constant)
+        if let Constant { value, is_known: true, .. } = self.symbols.constants[constant] {
+            self.check_one_value(name, &[value]);
+        }
+        Some(Entity::Constant(constant))
+    }
+
+    fn define_table(
+        &mut self,
+        name: &Ident,
+        ty: Type,
+        length: ast::ExprId,
+        value: Option<ast::ExprId>,
+    ) -> Option<ConstantArray> {
+        let length = self.length(length, limits::ARRAY_LENGTH)?;
+        let Some(value) = value else {
+            let problem = Problem::error(Code::Type, format!("the table `{}` has no values", name.name)).at(name.span);
+            return self.fail(problem.help("list them, here or in a data unit: `constant C = {1, 2, 4} : integer[3]`"));
+        };
+        let entries = self.entries(value, ty, length)?;
+        entries.iter().try_for_each(|&entry| self.require_static(entry))?;
+        let words: Option<Vec<Word>> = entries.iter().map(|&entry| self.static_value(entry)).collect();
+        let table = words.map(|words| {
+            self.check_one_value(name, &words);
+            self.symbols.tables.push(Table { name: name.name.clone(), ty, words })
+        });
+        Some(ConstantArray { ty, entries: entries.into(), table })
+    }
+
+    /// Checks that a constant or a table is what a declaration of `name` with the type `ty` wants.
+    pub(super) fn conform_constant(&mut self, entity: Entity<'a>, name: &Ident, ty: &ast::Type) -> Option<Entity<'a>> {
+        let wanted = self.element_type(ty);
+        let length = ty.length.map_or(Some(None), |length| self.length(length, limits::ARRAY_LENGTH).map(Some))?;
+        match (&entity, length) {
+            (&Entity::Constant(id), None) => self.constant_as(id, name, wanted).map(Entity::Constant),
+            (Entity::Table(table), Some(length)) if table.ty == wanted && table.entries.len() == length as usize => {
+                Some(entity)
+            }
+            _ => {
+                let message = format!("`{}` stands for a constant of another length or type", name.name);
+                self.fail(Problem::error(Code::Type, message).at(name.span))
+            }
+        }
+    }
+
+    fn require_static(&mut self, expr: ExprId) -> Option<()> {
+        if self.symbols.is_static(expr) {
+            return Some(());
+        }
+        let problem = Problem::error(Code::Type, "a constant cannot depend on a variable or a signal");
+        self.fail(problem.at(self.symbols.exprs[expr].span))
     }
 
     /// Constants are global, so two places may define one only if they agree.
-    fn check_one_value(&mut self, name: &Ident, constant: ConstantId) {
-        let Constant { value, is_known: true, .. } = self.symbols.constants[constant] else { return };
+    fn check_one_value(&mut self, name: &Ident, value: &[Word]) {
         let (first_span, first_value) =
-            *self.data.defined_values.entry(name.name.clone()).or_insert((name.span, value));
+            self.data.defined_values.entry(name.name.clone()).or_insert_with(|| (name.span, value.into()));
+        let first_span = *first_span;
         if first_span != name.span && first_value != value {
             let problem =
                 Problem::error(Code::Redeclared, format!("the constant `{}` is given two different values", name.name));
@@ -64,10 +119,7 @@ impl Linker<'_> {
     }
 
     fn add_constant(&mut self, name: &Ident, ty: Type, definition: Option<ExprId>) -> Option<ConstantId> {
-        if let Some(expr) = definition.filter(|&expr| !self.symbols.is_static(expr)) {
-            let problem = Problem::error(Code::Type, "a constant cannot depend on a variable or a signal");
-            return self.fail(problem.at(self.symbols.exprs[expr].span));
-        }
+        definition.into_iter().try_for_each(|expr| self.require_static(expr))?;
         let (value, is_known) = definition.map_or((0, false), |expr| self.compute(expr));
         let constant = Constant { name: name.name.clone(), span: name.span, ty, definition, value, is_known };
         if !is_known {
@@ -112,13 +164,21 @@ impl Linker<'_> {
         id
     }
 
-    pub(super) fn actual_constant(&mut self, value: ast::ExprId, formal: &Ident) -> Option<ConstantId> {
-        let linked = self.expression(value)?;
+    pub(super) fn actual_constant(&mut self, value: ast::ExprId, formal: &Ident) -> Option<Entity<'a>> {
+        let linked = match self.operand(value)? {
+            Operand::Array(Array::Constants(table)) => return Some(Entity::Table(table)),
+            operand => self.value_of(operand, self.ast.exprs[value].span)?,
+        };
         let expr = &self.symbols.exprs[linked];
         if let Op::Constant(constant) = expr.op {
-            return Some(constant);
+            return Some(Entity::Constant(constant));
         }
-        self.add_constant(&Ident { span: expr.span, ..formal.clone() }, expr.ty, Some(linked))
+        self.add_constant(&Ident { span: expr.span, ..formal.clone() }, expr.ty, Some(linked)).map(Entity::Constant)
+    }
+
+    /// The number that an expression of an integer type is, if that is known at compile time.
+    pub(super) fn static_number(&mut self, expr: ExprId) -> Option<i128> {
+        self.static_value(expr).map(|word| self.type_of(expr).number(word))
     }
 
     /// The value of an expression, if it is known at compile time.
@@ -131,9 +191,13 @@ impl Linker<'_> {
     fn compute(&mut self, expr: ExprId) -> (Word, bool) {
         let mut evaluator = Evaluator::new(&self.symbols, &mut self.scratch, &NoSignals);
         let value = evaluator.value(expr);
-        let Evaluator { met_undefined, division_by_zero, .. } = evaluator;
-        if let Some(span) = division_by_zero.filter(|_| !met_undefined) {
-            self.report(Problem::error(Code::DivisionByZero, "this constant divides by zero").at(span));
+        let Evaluator { met_undefined, fault, .. } = evaluator;
+        match fault.filter(|_| !met_undefined && !self.around.is_dead) {
+            Some(Fault::DivisionByZero(span)) => {
+                self.report(Problem::error(Code::DivisionByZero, "this constant divides by zero").at(span))
+            }
+            Some(fault) => self.report(Problem { code: Code::Type, ..fault.into() }),
+            None => {}
         }
         (value, !met_undefined)
     }
@@ -141,11 +205,18 @@ impl Linker<'_> {
     /// A compile-time integer within `range`.
     pub(super) fn bounded(&mut self, expr: ast::ExprId, what: &str, range: RangeInclusive<u32>) -> Option<u32> {
         let linked = self.integer(expr)?;
-        let number = self.static_value(linked).map(|word| self.type_of(linked).number(word));
-        number.and_then(|number| number.try_into().ok()).filter(|number| range.contains(number)).or_else(|| {
-            let message = format!("{what} must be a constant from {} to {}", range.start(), range.end());
-            let found = number.map_or("not known at compile time".into(), |number| format!("this is {number}"));
-            self.fail(Problem::error(Code::Type, message).label(self.ast.exprs[expr].span, found))
-        })
+        self.in_range(linked, what, range)
+    }
+
+    /// In an arm that is ruled out any constant will do, and the nearest in the range stands for it.
+    pub(super) fn in_range(&mut self, expr: ExprId, what: &str, range: RangeInclusive<u32>) -> Option<u32> {
+        let (number, (low, high)) = (self.static_number(expr), range.into_inner());
+        let nearest = number.map(|number| number.clamp(low.into(), high.into()));
+        if nearest.is_some() && (nearest == number || self.around.is_dead) {
+            return nearest.map(|number| number as u32);
+        }
+        let found = number.map_or("not known at compile time".into(), |number| format!("this is {number}"));
+        let problem = Problem::error(Code::Type, format!("{what} must be a constant from {low} to {high}"));
+        self.fail(problem.label(self.symbols.exprs[expr].span, found))
     }
 }

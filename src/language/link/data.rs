@@ -5,6 +5,7 @@
 //! that the order of the text does not matter.
 
 use super::Linker;
+use super::arrays::ConstantArray;
 use super::instances::Surroundings;
 use crate::base::model::{Type, Word};
 use crate::base::source::{Code, Problem, Span};
@@ -13,17 +14,18 @@ use crate::language::kernel::{ConstantId, RoutineId};
 use crate::language::resolve::{DataId, GlobalId, Target};
 use crate::language::syntax::ast::{self, Actual, Callable, Data, DataItem, Ident, Module};
 
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub enum Entity<'a> {
     Type(Type),
     Constant(ConstantId),
+    Table(ConstantArray),
     Routine(RoutineId),
     /// An operator given for a function; it gets its types from the function's declaration.
     Operator(&'a Callable),
 }
 
 /// What the callers of an instance hand down for a global name.
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub struct Inherited<'a> {
     /// `None` if it is faulty, which has been reported.
     entity: Option<Entity<'a>>,
@@ -31,7 +33,7 @@ pub struct Inherited<'a> {
     renaming: Option<Span>,
 }
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Default)]
 enum State<'a> {
     #[default]
     Unevaluated,
@@ -49,7 +51,7 @@ pub struct DataTables<'a> {
     /// What stands for each name that nothing defines.
     undefined: SecondaryMap<GlobalId, Option<Entity<'a>>>,
     /// The first value that each global constant was given, and where.
-    pub(super) defined_values: HashMap<Name, (Span, Word)>,
+    pub(super) defined_values: HashMap<Name, (Span, Vec<Word>)>,
     /// Lets the instances of a module share its constants.
     pub(super) known_constants: HashMap<(Name, Type, Word), ConstantId>,
     /// The undefined routines of each name: one for each signature that it is declared with.
@@ -76,12 +78,12 @@ impl<'a> Linker<'a> {
     }
 
     fn inherited(&self, global: GlobalId) -> Option<Inherited<'a>> {
-        self.data.inherited[global].filter(|_| !self.around.is_global)
+        self.data.inherited[global].clone().filter(|_| !self.around.is_global)
     }
 
     fn global(&mut self, global: GlobalId, wanted_at: &Ident) -> Option<Entity<'a>> {
         let chosen = self.resolution.globals.chosen[global];
-        self.data.undefined[global].or_else(|| self.globally(|linker| linker.declared(chosen, wanted_at)))
+        self.data.undefined[global].clone().or_else(|| self.globally(|linker| linker.declared(chosen, wanted_at)))
     }
 
     /// Does `work` outside every instance.
@@ -97,8 +99,8 @@ impl<'a> Linker<'a> {
     }
 
     fn declared(&mut self, id: DataId, wanted_at: &Ident) -> Option<Entity<'a>> {
-        match *self.state(id) {
-            State::Evaluated(entity) => return entity,
+        match self.state(id) {
+            State::Evaluated(entity) => return entity.clone(),
             State::Unevaluated => *self.state(id) = State::Evaluating,
             State::Evaluating => {
                 let noun = self.resolution.globals.data(id).kind().noun();
@@ -107,7 +109,7 @@ impl<'a> Linker<'a> {
             }
         }
         let entity = deep(|| self.evaluate(id));
-        *self.state(id) = State::Evaluated(entity);
+        *self.state(id) = State::Evaluated(entity.clone());
         entity
     }
 
@@ -126,19 +128,17 @@ impl<'a> Linker<'a> {
 
     /// A declaration of what nothing defines. Its types may be renamed ones, and so differ from instance to instance.
     fn host_data(&mut self, data: &'a Data, global: GlobalId, inherited: Option<Inherited<'a>>) -> Option<Entity<'a>> {
-        let known = inherited.map_or(Some(self.data.undefined[global]), |it| it.entity.map(Some))?;
+        let known = inherited.map_or(Some(self.data.undefined[global].clone()), |it| it.entity.map(Some))?;
         let entity = match (&data.item, known) {
             (DataItem::Type(_) | DataItem::Constant(..), None) => self.define(data),
-            (DataItem::Type(_), Some(known)) => Some(known),
-            (DataItem::Constant(ty, _), Some(known)) => {
-                if let (Entity::Constant(constant), wanted) = (known, self.resolve_type(ty)) {
-                    return self.host_constant(constant, &data.name, wanted).map(Entity::Constant);
-                }
-                unreachable!("a constant's name stands for a constant")
+            (DataItem::Constant(ty @ ast::Type { length: None, .. }, _), Some(Entity::Constant(constant))) => {
+                let wanted = self.resolve_type(ty);
+                self.host_constant(constant, &data.name, wanted).map(Entity::Constant)
             }
+            (DataItem::Type(_) | DataItem::Constant(..), Some(known)) => self.conform(known, data),
             _ => self.host_routine(data, global).map(Entity::Routine),
         };
-        self.data.undefined[global] = self.data.undefined[global].or(entity);
+        self.data.undefined[global] = self.data.undefined[global].take().or(entity.clone());
         entity
     }
 
@@ -183,19 +183,16 @@ impl<'a> Linker<'a> {
                 self.symbols.host_types.push(data.name.name.clone());
                 Entity::Type(Type::Host(self.symbols.host_types.len() as u32 - 1))
             }
-            DataItem::Constant(ty, value) => Entity::Constant(self.define_constant(&data.name, ty, *value)?),
+            DataItem::Constant(ty, value) => self.define_constant(&data.name, ty, *value)?,
             _ => Entity::Routine(self.routine(data)?),
         })
     }
 
     /// Checks that `entity` can stand for what `data` declares.
     fn conform(&mut self, entity: Entity<'a>, data: &'a Data) -> Option<Entity<'a>> {
-        match (entity, &data.item) {
-            (Entity::Constant(id), DataItem::Constant(ty, _)) => {
-                let wanted = self.resolve_type(ty);
-                self.constant_as(id, &data.name, wanted).map(Entity::Constant)
-            }
-            (Entity::Routine(id), _) => self.check_signature(id, data).then_some(entity),
+        match (&entity, &data.item) {
+            (_, DataItem::Constant(ty, _)) => self.conform_constant(entity, &data.name, ty),
+            (&Entity::Routine(id), _) => self.check_signature(id, data).then_some(entity),
             (Entity::Operator(operator), DataItem::Function { parameters, result, .. }) => {
                 let types: Vec<Type> = parameters.iter().map(|parameter| self.resolve_type(&parameter.ty)).collect();
                 let result = self.resolve_type(result);
@@ -211,7 +208,7 @@ impl<'a> Linker<'a> {
             let entity = match actual {
                 Actual::Signal(_) => continue,
                 Actual::Type(ty) => Some(Entity::Type(self.resolve_type(ty))),
-                Actual::Constant(value) => self.actual_constant(*value, formal).map(Entity::Constant),
+                Actual::Constant(value) => self.actual_constant(*value, formal),
                 Actual::Function(Callable::Named(name)) | Actual::Procedure(name) | Actual::Task(name) => {
                     self.lookup(name)
                 }
@@ -222,8 +219,17 @@ impl<'a> Linker<'a> {
         renamings
     }
 
-    /// A faulty type is reported, and stands as `integer` so that linking goes on.
+    /// The type of one value.
     pub(super) fn resolve_type(&mut self, ty: &ast::Type) -> Type {
+        if let Some(length) = ty.length {
+            let problem = Problem::error(Code::Type, "an array cannot stand here").at(self.ast.exprs[length].span);
+            self.report(problem.note("variables and constants can be arrays; for signals, write `S[4] : integer`"));
+        }
+        self.element_type(ty)
+    }
+
+    /// A type, without its length. A faulty one is reported, and stands as `integer` so that linking goes on.
+    pub(super) fn element_type(&mut self, ty: &ast::Type) -> Type {
         let resolved = match ty.width {
             Some(width) => self
                 .bounded(width, "a width", 1..=64)

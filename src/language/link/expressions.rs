@@ -1,12 +1,13 @@
 //! Type checking of expressions. Conversions between integer types are made explicit here.
 
+use super::arrays::{Array, Aspect, Operand, not_a_value};
 use super::data::Entity;
 use super::{Linker, Local};
 use crate::base::model::{BinaryOp, Type, UnaryOp, Word};
 use crate::base::source::{Code, Problem, Span};
-use crate::base::support::{Name, deep};
-use crate::language::kernel::{Expr, ExprId, Op, SignalId, Status, Variable, VariableId};
-use crate::language::resolve::{Builtin, Target};
+use crate::base::support::deep;
+use crate::language::kernel::{Expr, ExprId, Op, SignalId, Status};
+use crate::language::resolve::Target;
 use crate::language::syntax::ast::{self, Ident};
 
 impl Linker<'_> {
@@ -18,18 +19,18 @@ impl Linker<'_> {
         self.add_expr(Op::Literal(word), ty, span)
     }
 
+    /// A number in the first type that it fits.
+    pub(super) fn number(&mut self, value: u64, span: Span) -> ExprId {
+        let fits = |ty: &Type| ty.range().contains(&value.into());
+        self.literal(value, [Type::Integer, Type::SIGNED_64].into_iter().find(fits).unwrap_or(Type::UNSIGNED_64), span)
+    }
+
     pub(super) fn type_of(&self, expr: ExprId) -> Type {
         self.symbols.exprs[expr].ty
     }
 
-    pub(super) fn new_variable(&mut self, name: &Name, span: Span, ty: Type, initial: Option<ExprId>) -> VariableId {
-        let origin = self.origin(span, name.clone());
-        self.symbols.variables.push(Variable { name: name.clone(), origin, ty, initial })
-    }
-
-    pub(super) fn variable(&self, name: &Ident) -> Option<VariableId> {
-        let Local::Variable(variable) = self.local(name)? else { unreachable!("only a variable is assigned") };
-        Some(variable)
+    pub(super) fn type_name(&self, ty: Type) -> String {
+        self.symbols.type_name(ty)
     }
 
     pub(super) fn expression_of(&mut self, expr: ast::ExprId, wanted: Type) -> Option<ExprId> {
@@ -42,8 +43,7 @@ impl Linker<'_> {
         if wanted.accepts(found) {
             return Some(if found == wanted { expr } else { self.add_expr(Op::Convert(expr), wanted, span) });
         }
-        let message =
-            format!("expected `{}`, found `{}`", self.symbols.type_name(wanted), self.symbols.type_name(found));
+        let message = format!("expected `{}`, found `{}`", self.type_name(wanted), self.type_name(found));
         let problem = Problem::error(Code::Type, message).at(span);
         self.fail(match (wanted, found) {
             (Type::Boolean, _) if found.is_integer() => problem.help("compare it: `x <> 0`"),
@@ -60,100 +60,133 @@ impl Linker<'_> {
     }
 
     pub(super) fn expression(&mut self, id: ast::ExprId) -> Option<ExprId> {
+        let operand = self.operand(id)?;
+        self.value_of(operand, self.ast.exprs[id].span)
+    }
+
+    pub(super) fn operand(&mut self, id: ast::ExprId) -> Option<Operand> {
         let ast::Spanned { node, span } = &self.ast.exprs[id];
         self.grow(1, *span)?;
-        deep(|| self.typed(node, *span))
-    }
-
-    fn typed(&mut self, expr: &ast::Expr, span: Span) -> Option<ExprId> {
-        let (op, ty) = match expr {
-            ast::Expr::Boolean(value) => (Op::Literal((*value).into()), Type::Boolean),
-            ast::Expr::Integer(value) => {
-                let fits = |ty: &Type| ty.range().contains(&(*value).into());
-                (
-                    Op::Literal(*value),
-                    [Type::Integer, Type::SIGNED_64].into_iter().find(fits).unwrap_or(Type::UNSIGNED_64),
-                )
-            }
-            ast::Expr::Float(value) => (Op::Literal(value.to_bits().into()), Type::Float),
-            ast::Expr::Double(value) => (Op::Literal(value.to_bits()), Type::Double),
-            ast::Expr::String(text) => (Op::Literal(self.symbols.strings.intern(text)), Type::String),
-            ast::Expr::Name(name) => self.named(name)?,
+        deep(|| match node {
+            ast::Expr::Name(name) => self.named(name),
             ast::Expr::Value(name) | ast::Expr::TrapValue(name) => {
-                self.signal(name).and_then(|signal| self.read(signal, name, Op::Value))?
+                self.of_signal(name, Aspect::Value(Op::Value), *span)
             }
-            ast::Expr::Pre(inner) => match &self.ast.exprs[*inner].node {
-                ast::Expr::Value(name) => self.signal(name).and_then(|signal| self.read(signal, name, Op::PreValue))?,
-                _ => return self.previous(*inner, false),
-            },
-            ast::Expr::Bracketed(inner) => return self.expression(*inner),
-            ast::Expr::Unary(op, operand) => return self.expression(*operand).and_then(|it| self.unary(*op, it, span)),
-            ast::Expr::Binary(op, left, right) => {
-                let (left, right) = (self.expression(*left), self.expression(*right));
-                return self.binary(*op, left?, right?, span);
-            }
-            ast::Expr::If(condition, then, otherwise) => {
-                let condition = self.expression_of(*condition, Type::Boolean);
-                let (then, otherwise) = (self.expression(*then), self.expression(*otherwise));
-                let (a, b) = (self.type_of(then?), self.type_of(otherwise?));
-                let ty = if a != b && a.accepts(b) { a.common(b) } else { a };
-                (Op::If([condition?, self.convert(then?, ty)?, self.convert(otherwise?, ty)?]), ty)
-            }
-            ast::Expr::Call(name, arguments) => match (self.resolution.target(name), &arguments[..]) {
-                (Target::Builtin(Builtin::Bit), &[word, index]) => {
-                    let (word, index) = (self.integer(word), self.integer(index));
-                    (Op::Bit(self.in_common_type(word?, index?)?), Type::Boolean)
-                }
-                (Target::Builtin(Builtin::Bits), &[word, high, low]) => {
-                    let (word, high) = (self.integer(word), self.bounded(high, "the high bit", 0..=63)?);
-                    let low = self.bounded(low, "the low bit", 0..=high)?;
-                    (Op::Bits(word?, low), Type::Sized { signed: false, width: high - low + 1 })
-                }
-                (Target::Builtin(_), _) => {
-                    let problem = Problem::error(Code::Type, format!("wrong number of arguments for `{}`", name.name));
-                    return self.fail(problem.at(span).help("write `bit(x, index)` or `bits(x, high, low)`"));
-                }
-                _ => self.function_call(name, arguments)?,
-            },
-        };
-        Some(self.add_expr(op, ty, span))
-    }
-
-    fn named(&mut self, name: &Ident) -> Option<(Op, Type)> {
-        if self.is_signal(name) {
-            return Some((Op::Status(Status::Present(self.signal_with_status(name)?)), Type::Boolean));
-        }
-        if let Some(Local::Variable(variable)) = self.local(name) {
-            if self.unset_variables.remove(&variable) == Some(self.around.tests) {
-                let message = format!("`{}` is read before it is given a value", name.name);
-                let problem = Problem::warning(Code::Uninitialized, message).label(name.span, "0 or false at first");
-                self.report(problem.help(format!("declare it as `var {} := ... : ...`", name.name)));
-            }
-            return Some((Op::Variable(variable), self.symbols.variables[variable].ty));
-        }
-        let Entity::Constant(constant) = self.lookup(name)? else {
-            unreachable!("a constant's name stands for a constant")
-        };
-        Some((Op::Constant(constant), self.symbols.constants[constant].ty))
-    }
-
-    fn read(&mut self, signal: SignalId, name: &Ident, op: fn(SignalId) -> Op) -> Option<(Op, Type)> {
-        self.signal_uses[signal].first_read.get_or_insert(name.span);
-        self.symbols.signal_type(signal).map(|ty| (op(signal), ty)).or_else(|| {
-            let problem =
-                Problem::error(Code::Type, format!("`{}` is pure, and has no value", name.name)).at(name.span);
-            self.fail(problem.label(self.origins[self.symbols.signals[signal].origin].span, "declared here"))
+            ast::Expr::Pre(inner) => self.previous_operand(*inner, *span),
+            _ => self.compound(node, *span).map(Operand::Value),
         })
     }
 
-    fn in_common_type(&mut self, left: ExprId, right: ExprId) -> Option<[ExprId; 2]> {
+    fn compound(&mut self, expr: &ast::Expr, span: Span) -> Option<ExprId> {
+        match expr {
+            ast::Expr::Boolean(value) => Some(self.literal((*value).into(), Type::Boolean, span)),
+            ast::Expr::Integer { value, .. } => Some(self.number(*value, span)),
+            ast::Expr::Float(value) => Some(self.literal(value.to_bits().into(), Type::Float, span)),
+            ast::Expr::Double(value) => Some(self.literal(value.to_bits(), Type::Double, span)),
+            ast::Expr::String(text) => {
+                let word = self.symbols.strings.intern(text);
+                Some(self.literal(word, Type::String, span))
+            }
+            ast::Expr::Bracketed(inner) => self.expression(*inner),
+            ast::Expr::Unary(op, operand) => self.expression(*operand).and_then(|it| self.unary(*op, it, span)),
+            ast::Expr::Binary(op, left, right) => {
+                let (left, right) = (self.expression(*left), self.expression(*right));
+                self.binary(*op, left?, right?, span)
+            }
+            ast::Expr::If(condition, then, otherwise) => self.conditional(*condition, [*then, *otherwise], span),
+            ast::Expr::Call(name, arguments) => self.application(name, arguments, span),
+            ast::Expr::Cast(ty, value) => {
+                let ty = self.resolve_type(ty);
+                self.cast(ty, &[*value], span)
+            }
+            ast::Expr::Index(base, index) => self.operand(*base).and_then(|base| self.subscript(base, *index, span)),
+            ast::Expr::Slice(base, bounds) => {
+                let (word, bounds) =
+                    (self.expression(*base).and_then(|word| self.with_bits(word)), self.bounds(*bounds));
+                Some(self.bits(word?, bounds?, span))
+            }
+            ast::Expr::List(_) => {
+                self.fail(not_a_value().at(span).note("a list gives a table or an array of variables its values"))
+            }
+            ast::Expr::Name(_) | ast::Expr::Value(_) | ast::Expr::TrapValue(_) | ast::Expr::Pre(_) => {
+                unreachable!("these may be arrays")
+            }
+        }
+    }
+
+    fn conditional(
+        &mut self,
+        condition: ast::ExprId,
+        [then, otherwise]: [ast::ExprId; 2],
+        span: Span,
+    ) -> Option<ExprId> {
+        let condition = self.expression_of(condition, Type::Boolean);
+        let (then, otherwise) = (self.expression(then), self.expression(otherwise));
+        let (a, b) = (self.type_of(then?), self.type_of(otherwise?));
+        let ty = if a != b && a.accepts(b) { a.common(b) } else { a };
+        let operands = [condition?, self.convert(then?, ty)?, self.convert(otherwise?, ty)?];
+        Some(self.add_expr(Op::If(operands), ty, span))
+    }
+
+    fn application(&mut self, name: &Ident, arguments: &[ast::ExprId], span: Span) -> Option<ExprId> {
+        if let Target::Builtin(builtin) = self.resolution.target(name) {
+            return self.builtin(builtin, name, arguments, span);
+        }
+        if let Entity::Type(ty) = self.lookup(name)? {
+            return self.cast(ty, arguments, span);
+        }
+        self.function_call(name, arguments).map(|(op, ty)| self.add_expr(op, ty, span))
+    }
+
+    fn named(&mut self, name: &Ident) -> Option<Operand> {
+        Some(match self.local(name) {
+            Some(Local::Variable(variable)) => Operand::Value(self.read_variable(variable, name.span)),
+            Some(Local::Variables(variables)) => Operand::Array(Array::Variables(variables)),
+            Some(_) => return self.of_signal(name, Aspect::Status(Status::Present), name.span),
+            None => match self.lookup(name)? {
+                Entity::Constant(id) => {
+                    Operand::Value(self.add_expr(Op::Constant(id), self.symbols.constants[id].ty, name.span))
+                }
+                Entity::Table(constants) => Operand::Array(Array::Constants(constants)),
+                _ => unreachable!("a constant's name stands for a constant"),
+            },
+        })
+    }
+
+    pub(super) fn of_signal(&mut self, name: &Ident, aspect: Aspect, span: Span) -> Option<Operand> {
+        if let Local::Signals(signals) = self.local(name)? {
+            return Some(Operand::Array(Array::Signals(signals, aspect)));
+        }
+        let signal = self.signal(name)?;
+        self.read_signal(signal, aspect, span).map(Operand::Value)
+    }
+
+    pub(super) fn read_signal(&mut self, signal: SignalId, aspect: Aspect, span: Span) -> Option<ExprId> {
+        let op = match aspect {
+            Aspect::Status(status) => {
+                return self.status(status(signal), span).map(|it| self.add_expr(Op::Status(it), Type::Boolean, span));
+            }
+            Aspect::Value(op) => op(signal),
+        };
+        let Some(ty) = self.symbols.signal_type(signal) else {
+            let signal = &self.symbols.signals[signal];
+            let problem = Problem::error(Code::Type, format!("`{}` is pure, and has no value", signal.name)).at(span);
+            return self.fail(problem.label(self.origins[signal.origin].span, "declared here"));
+        };
+        if !self.around.is_dead {
+            self.signal_uses[signal].first_read.get_or_insert(span);
+        }
+        Some(self.add_expr(op, ty, span))
+    }
+
+    pub(super) fn in_common_type(&mut self, left: ExprId, right: ExprId) -> Option<[ExprId; 2]> {
         let (a, b) = (self.type_of(left), self.type_of(right));
         let ty = if a.is_integer() && b.is_integer() { a.common(b) } else { a };
         Some([self.convert(left, ty)?, self.convert(right, ty)?])
     }
 
     fn inapplicable<T>(&mut self, operator: &str, ty: Type, span: Span) -> Option<T> {
-        let message = format!("`{operator}` does not apply to `{}`", self.symbols.type_name(ty));
+        let message = format!("`{operator}` does not apply to `{}`", self.type_name(ty));
         let problem = Problem::error(Code::Type, message).at(span);
         self.fail(problem.note("`and`, `or` and `not` take booleans; `&`, `|`, `^` and `~` take integers"))
     }
@@ -170,21 +203,19 @@ impl Linker<'_> {
     }
 
     pub(super) fn binary(&mut self, op: BinaryOp, left: ExprId, right: ExprId, span: Span) -> Option<ExprId> {
-        use BinaryOp::{Add, And, Divide, Equal, Multiply, NotEqual, Or, Subtract};
         let ty = self.type_of(left);
-        let applies = match op {
-            And | Or => ty == Type::Boolean,
-            Equal | NotEqual => true,
-            _ => {
-                ty.is_integer()
-                    || ty.is_real() && (op.is_comparison() || matches!(op, Add | Subtract | Multiply | Divide))
-            }
-        };
-        if !applies {
+        if !op.applies_to(ty) {
             return self.inapplicable(op.spelling(), ty, span);
         }
         let operands = self.in_common_type(left, right)?;
         let ty = if op.is_comparison() { Type::Boolean } else { self.type_of(operands[0]) };
         Some(self.add_expr(Op::Binary(op, operands), ty, span))
+    }
+
+    /// `expr = number`.
+    pub(super) fn equals(&mut self, expr: ExprId, number: u64) -> Option<ExprId> {
+        let span = self.symbols.exprs[expr].span;
+        let number = self.number(number, span);
+        self.binary(BinaryOp::Equal, expr, number, span)
     }
 }

@@ -1,7 +1,7 @@
 //! Module instances: the top's interface, `run` with its renamings, and labels.
 
 use super::{Linker, Local};
-use crate::base::model::{Direction, Instance, InstanceId, Interface, Port, PortId, Relation};
+use crate::base::model::{Direction, Element, Instance, InstanceId, Interface, Port, PortId, Relation};
 use crate::base::source::{Code, Problem, Span};
 use crate::base::support::HashMap;
 use crate::base::support::names::Namespace;
@@ -16,6 +16,8 @@ pub struct Surroundings {
     /// Whether this is a declaration as other modules see it, in no instance.
     pub is_global: bool,
     pub in_routine: bool,
+    /// Whether this is an arm that a constant condition rules out. It is type-checked, and then dropped.
+    pub is_dead: bool,
     /// How many tests enclose the current statement.
     pub tests: usize,
     labels: HashMap<NameId, PauseId>,
@@ -45,22 +47,31 @@ impl<'a> Linker<'a> {
         });
         self.enter_data(module, Vec::new());
         let mut interface = Interface { module: name, ..Interface::default() };
-        for (direction, declaration) in &module.signals {
-            let signal = self.declare_signal(declaration, SignalRole::Port(interface.ports.next_key()));
-            self.signal_uses[signal].is_given = direction.is_input();
-            self.signal_uses[signal].is_sensor = *direction == Direction::Sensor;
-            let name = declaration.name.name.clone();
-            interface.ports.push(Port { name, direction: *direction, ty: self.symbols.signal_type(signal) });
-        }
+        module
+            .signals
+            .iter()
+            .for_each(|(direction, declaration)| self.declare_ports(*direction, declaration, &mut interface));
         interface.relations = module.relations.iter().filter_map(|it| self.relation(it, &interface)).collect();
         let root = self.statement(module.body);
         self.check_overrides();
         (interface, root)
     }
 
+    fn declare_ports(&mut self, direction: Direction, declaration: &ast::Signal, interface: &mut Interface) {
+        let mut ports = (interface.ports.next_key().0..).map(|port| SignalRole::Port(PortId(port)));
+        let signals = self.declare_signals(declaration, || ports.next().expect("the numbers do not run out"));
+        for (index, signal) in (0..).zip(signals) {
+            self.signal_uses[signal].is_given = direction.is_input();
+            self.signal_uses[signal].is_sensor = direction == Direction::Sensor;
+            let element = declaration.length.map(|_| Element { array: declaration.name.name.clone(), index });
+            let (name, ty) = (self.symbols.signals[signal].name.clone(), self.symbols.signal_type(signal));
+            interface.ports.push(Port { name, element, direction, ty });
+        }
+    }
+
     fn relation(&mut self, relation: &ast::Relation, interface: &Interface) -> Option<Relation> {
-        let mut input = |name: &Ident| -> Option<PortId> {
-            let signal = self.signal(name)?;
+        let mut input = |ast::Element { name, index }: &ast::Element| -> Option<PortId> {
+            let signal = self.constant_element(name, *index)?;
             match self.symbols.signals[signal].role {
                 SignalRole::Port(port)
                     if matches!(interface.ports[port].direction, Direction::Input | Direction::InputOutput) =>
@@ -73,14 +84,19 @@ impl<'a> Linker<'a> {
                 ),
             }
         };
-        match relation {
-            ast::Relation::Implies(cause, effect) => Some(Relation::Implies(input(cause)?, input(effect)?)),
-            ast::Relation::Exclusive(names) => {
-                let ports = names.iter().map(input).collect::<Option<_>>().map(Relation::Exclusive);
-                check_distinct("member of a relation", names, self.problems);
-                ports
-            }
-        }
+        let members = match relation {
+            ast::Relation::Implies(cause, effect) => return Some(Relation::Implies(input(cause)?, input(effect)?)),
+            ast::Relation::Exclusive(members) => members,
+        };
+        let ports: Vec<PortId> = members.iter().map(input).collect::<Option<_>>()?;
+        let named =
+            |(member, &port): (&ast::Element, _)| Ident { name: interface.ports[port].name.clone(), ..member.name };
+        check_distinct(
+            "member of a relation",
+            &members.iter().zip(&ports).map(named).collect::<Vec<_>>(),
+            self.problems,
+        );
+        Some(Relation::Exclusive(ports))
     }
 
     pub(super) fn run(&mut self, run: &'a ast::Run, span: Span) -> StmtId {
@@ -90,19 +106,45 @@ impl<'a> Linker<'a> {
         let instance =
             self.origins.instances.push(Instance { name, module: module.name.name.clone(), run: Some(origin) });
         let renamings = self.renamings(run);
+        let actuals: Vec<_> =
+            self.resolution.connections(&run.module).iter().map(|it| (self.actual_signal(it), it.span)).collect();
         let outer = std::mem::replace(&mut self.around, Surroundings { instance, ..Surroundings::default() });
         let hidden = self.enter_data(module, renamings);
-        for ((direction, formal), &Connection { actual, span }) in
-            module.signals.iter().zip(self.resolution.connections(&run.module))
-        {
-            let actual = self.local_of(actual);
-            let fits = |actual: &Local| matches!(*actual, Local::Signal(it) if self.matches_formal(it, span, *direction, formal));
-            self.locals[formal.name.id] = actual.filter(fits);
+        for ((direction, formal), (actual, span)) in module.signals.iter().zip(actuals) {
+            self.locals[formal.name.id] = actual.filter(|actual| self.connects(actual, span, *direction, formal));
         }
         let body = self.statement(module.body);
         self.leave_data(hidden);
         self.around = outer;
         body
+    }
+
+    fn actual_signal(&mut self, connection: &Connection) -> Option<Local> {
+        let actual = self.local_of(connection.actual)?;
+        let Some(index) = connection.index else { return Some(actual) };
+        let signals = self.signal_array(actual, connection.span)?;
+        self.constant_index(index, signals.len()).map(|position| Local::Signal(signals[position]))
+    }
+
+    /// Whether a signal, or an array of them, can stand for what the module declares.
+    fn connects(&mut self, actual: &Local, span: Span, direction: Direction, formal: &ast::Signal) -> bool {
+        let (first, found) = match actual {
+            Local::Signal(signal) => (*signal, None),
+            Local::Signals(signals) => (signals[0], Some(signals.len() as u32)),
+            _ => unreachable!("a signal is connected to a signal"),
+        };
+        let Some(wanted) = self.signal_array_length(formal.length) else { return false };
+        if wanted != found {
+            let describe =
+                |length: Option<u32>| length.map_or("one signal".into(), |length| format!("an array of {length}"));
+            let problem =
+                Problem::error(Code::Type, format!("this is {}, but stands for {}", describe(found), describe(wanted)));
+            if !self.around.is_dead {
+                self.problems.push(problem.at(span).label(formal.name.span, "declared here"));
+            }
+            return false;
+        }
+        self.matches_formal(first, span, direction, formal)
     }
 
     fn matches_formal(&mut self, actual: SignalId, span: Span, direction: Direction, formal: &ast::Signal) -> bool {

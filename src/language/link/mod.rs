@@ -1,8 +1,12 @@
 //! Elaboration: from resolved modules to one kernel program. For each instance, constants and types are evaluated and
 //! types checked; derived statements are expanded, and each `run` is replaced by the body of its module.
 
+mod arrays;
+mod assignments;
+mod bits;
 mod constants;
 mod data;
+mod emissions;
 mod expressions;
 mod hierarchy;
 mod instances;
@@ -12,6 +16,7 @@ mod statements;
 mod tests_and_delays;
 mod traps;
 
+use std::rc::Rc;
 use std::sync::Arc;
 
 use smol_str::format_smolstr;
@@ -74,8 +79,10 @@ pub fn link(ast: &Ast, sources: &Sources, request: &Request, problems: &mut Prob
 #[derive(Clone)]
 enum Local {
     Signal(SignalId),
+    Signals(Rc<[SignalId]>),
     Trap(TrapBinding),
     Variable(VariableId),
+    Variables(Rc<[VariableId]>),
 }
 
 struct Linker<'a> {
@@ -133,12 +140,24 @@ impl Linker<'_> {
         self.origin(span, if subject.is_empty() { verb.into() } else { format_smolstr!("{verb}_{subject}") })
     }
 
+    /// The origin of a test that the source does not show.
+    fn implied_test(&mut self, span: Span, stem: impl Into<Name>) -> OriginId {
+        let origin = self.origin(span, stem);
+        self.symbols.implied_tests.insert(origin);
+        origin
+    }
+
     /// Reports a problem, and gives the `None` that stands for the faulty part.
     fn fail<T>(&mut self, problem: Problem) -> Option<T> {
         if !(self.has_unknown_type && problem.code == Code::Type) {
             self.problems.push(problem.within(self.around.instance, &self.origins));
         }
         None
+    }
+
+    /// The same for what is wrong only with certain values of the constants, and so not in an arm that they rule out.
+    fn fail_unless_dead<T>(&mut self, problem: Problem) -> Option<T> {
+        if self.around.is_dead { None } else { self.fail(problem) }
     }
 
     fn report(&mut self, problem: Problem) {

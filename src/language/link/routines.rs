@@ -2,13 +2,14 @@
 
 use smol_str::format_smolstr;
 
+use super::assignments::Destination;
 use super::data::Entity;
 use super::{Linker, Local};
-use crate::base::model::{BinaryOp, Type, UnaryOp};
+use crate::base::model::{BinaryOp, OriginId, Type, UnaryOp};
 use crate::base::source::{Code, Problem};
 use crate::base::support::names::counted;
 use crate::base::support::{HashSet, Name};
-use crate::language::kernel::{Body, Call, ExprId, Op, Routine, RoutineId, VariableId};
+use crate::language::kernel::{Body, Call, ExprId, Op, Routine, RoutineId, Stmt, StmtId, VariableId};
 use crate::language::resolve::GlobalId;
 use crate::language::syntax::ast::{self, Callable, Data, DataItem, Ident, Parameter};
 
@@ -205,28 +206,46 @@ impl<'a> Linker<'a> {
         Some((Op::Call(function, self.arguments(function, name, arguments)?), self.symbols.routines[function].result?))
     }
 
-    pub(super) fn call(&mut self, call: &ast::Call) -> Option<Call> {
+    /// A call of a procedure or a task. What is passed by reference and is no whole variable goes through a temporary.
+    pub(super) fn call(
+        &mut self,
+        call: &ast::Call,
+        origin: OriginId,
+        values: fn(&mut Self, ExprId) -> ExprId,
+    ) -> Option<StmtId> {
         let procedure = self.find_routine(&call.name)?;
         let types = self.types(&self.symbols.routines[procedure].references);
         self.check_arity(procedure, &call.name, "variable", types.len(), call.references.len())?;
-        let values = self.arguments(procedure, &call.name, &call.values);
-        let references = call.references.iter().zip(types).map(|(&argument, ty)| self.reference(argument, ty));
-        let references: Vec<VariableId> = references.collect::<Option<_>>()?;
+        let arguments = self.arguments(procedure, &call.name, &call.values);
+        let (mut references, mut temporaries, mut copies_out) = (Vec::new(), Vec::new(), Vec::new());
+        for (&argument, ty) in call.references.iter().zip(types) {
+            let mut destination = self.destination(argument)?;
+            let before = self.current(&destination, self.ast.exprs[argument].span)?;
+            self.convert(before, ty)?;
+            if let Destination::Variable(variable) = destination {
+                references.push(variable);
+                continue;
+            }
+            let (variable, after) = self.temporary("passed", before);
+            references.push(variable);
+            temporaries.push(variable);
+            self.pin(&mut destination, &mut temporaries);
+            copies_out.push(self.write(&destination, after, origin)?);
+        }
+        self.warn_of_aliases(call, &references);
+        let values = arguments?.into_iter().map(|argument| values(self, argument)).collect();
+        let call =
+            self.tree.add(Stmt::Call(Box::new(Call { procedure, references: references.into(), values })), origin);
+        let steps = self.tree.sequence([call].into_iter().chain(copies_out), origin);
+        Some(if temporaries.is_empty() { steps } else { self.tree.add(Stmt::Var(temporaries.into(), steps), origin) })
+    }
+
+    fn warn_of_aliases(&mut self, call: &ast::Call, references: &[VariableId]) {
         let mut passed = HashSet::default();
         if let Some(repeated) = references.iter().position(|variable| !passed.insert(variable)) {
             let problem = Problem::warning(Code::SharedVariable, "this call is given the same variable twice")
                 .at(self.ast.exprs[call.references[repeated]].span);
-            self.problems.push(problem.note("each parameter works on a copy, and only one copy is kept"));
+            self.report(problem.note("each parameter works on a copy, and only one copy is kept"));
         }
-        Some(Call { procedure, references: references.into(), values: values? })
-    }
-
-    fn reference(&mut self, argument: ast::ExprId, ty: Type) -> Option<VariableId> {
-        let ast::Spanned { node, span } = &self.ast.exprs[argument];
-        let ast::Expr::Name(name) = node else { return None };
-        let variable = self.variable(name)?;
-        self.unset_variables.remove(&variable);
-        let read = self.add_expr(Op::Variable(variable), self.symbols.variables[variable].ty, *span);
-        self.convert(read, ty).map(|_| variable)
     }
 }

@@ -1,97 +1,102 @@
-//! Signals: their declarations and emissions.
+//! Signals: their declarations, and finding the one that a name means.
 
 use smol_str::format_smolstr;
 
-use super::{Linker, Local, TICK};
-use crate::base::model::OriginId;
+use super::arrays::element_name;
+use super::{Linker, Local};
 use crate::base::source::{Code, Problem, Span};
-use crate::language::kernel::{Signal, SignalId, SignalRole, Stmt, StmtId};
+use crate::base::support::Name;
+use crate::base::support::names::identifier;
+use crate::language::kernel::{Signal, SignalId, SignalRole, Status, Stmt, StmtId};
 use crate::language::syntax::ast::{self, Ident};
 
 #[derive(Clone, Copy, Default)]
 pub struct Uses {
-    /// Whether the environment, an emission or an initial value can give it a value.
+    /// Whether the environment or an emission can give it a value.
     pub is_given: bool,
     pub is_sensor: bool,
     pub first_read: Option<Span>,
 }
 
 impl Linker<'_> {
-    pub(super) fn declare_signal(&mut self, declaration: &ast::Signal, role: SignalRole) -> SignalId {
-        let Ident { name, span, .. } = &declaration.name;
-        let origin = self.origin(*span, name.clone());
+    /// Makes one signal, or one for each element. `role` gives the role of each in turn.
+    pub(super) fn declare_signals(
+        &mut self,
+        declaration: &ast::Signal,
+        mut role: impl FnMut() -> SignalRole,
+    ) -> Vec<SignalId> {
+        let Ident { name, span, id } = &declaration.name;
+        self.locals[*id] = None;
+        let Some(length) = self.signal_array_length(declaration.length) else { return Vec::new() };
+        let names: Vec<Name> =
+            length.map_or(vec![name.clone()], |length| (0..length).map(|it| element_name(name, it)).collect());
+        let origins: Vec<_> = names.iter().map(|name| self.origin(*span, identifier(name))).collect();
         let ty = declaration.ty.as_ref().map(|ty| self.resolve_type(ty));
         let initial = ty.zip(declaration.initial).and_then(|(ty, initial)| self.expression_of(initial, ty));
-        let memory = ty.map(|ty| self.new_variable(&format_smolstr!("{name}_held"), *span, ty, initial));
+        let initial = initial.filter(|&initial| self.grow_by_copies(initial, names.len() - 1).is_some());
+        let held = |name: &Name| {
+            ty.map(|ty| self.new_variable(&format_smolstr!("{}_held", identifier(name)), *span, ty, initial))
+        };
+        let memories: Vec<_> = names.iter().map(held).collect();
         let combine = ty.zip(declaration.combine.as_ref()).and_then(|(ty, with)| self.combiner(with, ty));
-        let signal =
-            self.symbols.signals.push(Signal { name: name.clone(), origin, role, memory, combine, has_pre: false });
-        self.locals[declaration.name.id] = Some(Local::Signal(signal));
-        signal
+        let signal = |((name, origin), memory)| {
+            self.symbols.signals.push(Signal { name, origin, role: role(), memory, combine, has_pre: false })
+        };
+        let signals: Vec<SignalId> = names.into_iter().zip(origins).zip(memories).map(signal).collect();
+        self.locals[*id] =
+            Some(if length.is_some() { Local::Signals(signals[..].into()) } else { Local::Signal(signals[0]) });
+        signals
     }
 
     pub(super) fn signal_scope(&mut self, signals: &[ast::Signal], body: ast::StmtId, span: Span) -> StmtId {
         let origin = self.origin_about(span, "signal", &signals[0].name.name);
-        let declared: Box<[SignalId]> = signals.iter().map(|it| self.declare_signal(it, SignalRole::Local)).collect();
+        let declared: Box<[SignalId]> =
+            signals.iter().flat_map(|it| self.declare_signals(it, || SignalRole::Local)).collect();
         let body = self.statement(body);
         self.tree.add(Stmt::Signal(declared, body), origin)
     }
 
+    pub(super) fn is_signal(&self, name: &Ident) -> bool {
+        matches!(self.local(name), Some(Local::Signal(_) | Local::Signals(_) | Local::Trap(_)))
+    }
+
     /// The signal of that name, or the one that carries the trap of that name.
     pub(super) fn signal(&mut self, name: &Ident) -> Option<SignalId> {
-        match self.local(name)? {
-            Local::Signal(signal) => Some(signal),
-            Local::Trap(trap) => trap.signal.or_else(|| {
-                self.fail(
-                    Problem::error(Code::Type, format!("`{}` is pure, and has no value", name.name)).at(name.span),
-                )
-            }),
-            Local::Variable(_) => unreachable!("a signal's name stands for a signal"),
-        }
-    }
-
-    pub(super) fn is_signal(&self, name: &Ident) -> bool {
-        matches!(self.local(name), Some(Local::Signal(_) | Local::Trap(_)))
-    }
-
-    /// A signal that has a status, as sensors do not.
-    pub(super) fn signal_with_status(&mut self, name: &Ident) -> Option<SignalId> {
-        let signal = self.signal(name)?;
-        if !self.signal_uses[signal].is_sensor {
-            return Some(signal);
-        }
-        let problem =
-            Problem::error(Code::Type, format!("`{}` is a sensor, which is never present or absent", name.name));
-        self.fail(problem.at(name.span).help(format!("read it with `?{}`", name.name)))
-    }
-
-    pub(super) fn emit(&mut self, name: &Ident, value: Option<ast::ExprId>, origin: OriginId) -> Option<StmtId> {
-        let signal = self.signal_with_status(name)?;
-        if signal == TICK {
-            return self.fail(Problem::error(Code::Type, "`tick` cannot be emitted").at(name.span));
-        }
-        self.emission(signal, name, value, origin)
-    }
-
-    pub(super) fn emission(
-        &mut self,
-        signal: SignalId,
-        name: &Ident,
-        value: Option<ast::ExprId>,
-        origin: OriginId,
-    ) -> Option<StmtId> {
-        self.signal_uses[signal].is_given = true;
-        let declared = self.origins[self.symbols.signals[signal].origin].span;
-        let message = match (self.symbols.signal_type(signal), value) {
-            (Some(ty), Some(value)) => {
-                let value = self.expression_of(value, ty)?;
-                return Some(self.tree.add(Stmt::Emit(signal, Some(value)), origin));
-            }
-            (None, None) => return Some(self.tree.add(Stmt::Emit(signal, None), origin)),
-            (Some(ty), None) => format!("`{}` needs a value of type `{}`", name.name, self.symbols.type_name(ty)),
-            (None, Some(_)) => format!("`{}` is pure, and takes no value", name.name),
+        let problem = match self.local(name)? {
+            Local::Signal(signal) => return Some(signal),
+            Local::Trap(trap) if trap.signal.is_some() => return trap.signal,
+            Local::Trap(_) => Problem::error(Code::Type, format!("`{}` is pure, and has no value", name.name)),
+            Local::Signals(_) => Problem::error(Code::Type, format!("`{}` is an array of signals", name.name))
+                .help(format!("name one, as in `{0}[0]`; `[{0} <> 0]` tests whether any is present", name.name)),
+            _ => unreachable!("a signal's name stands for a signal"),
         };
-        self.fail(Problem::error(Code::Type, message).at(name.span).label(declared, "declared here"))
+        self.fail(problem.at(name.span))
+    }
+
+    pub(super) fn signal_array(&mut self, local: Local, name: Span) -> Option<std::rc::Rc<[SignalId]>> {
+        match local {
+            Local::Signals(signals) => Some(signals),
+            _ => self.fail(Problem::error(Code::Type, "this signal is not an array, and takes no index").at(name)),
+        }
+    }
+
+    /// A signal, or an element whose index must be constant.
+    pub(super) fn constant_element(&mut self, name: &Ident, index: Option<ast::ExprId>) -> Option<SignalId> {
+        let Some(index) = index else { return self.signal(name) };
+        let signals = self.signal_array(self.local(name)?, name.span)?;
+        self.constant_index(index, signals.len()).map(|position| signals[position])
+    }
+
+    /// Checks that the signal has a status, and notes if its past is asked for.
+    pub(super) fn status(&mut self, status: Status, span: Span) -> Option<Status> {
+        let (Status::Present(signal) | Status::WasPresent(signal) | Status::WasAbsent(signal)) = status;
+        if self.signal_uses[signal].is_sensor {
+            let name = &self.symbols.signals[signal].name;
+            let problem = Problem::error(Code::Type, format!("`{name}` is a sensor, which is never present or absent"));
+            return self.fail(problem.at(span).help(format!("read it with `?{name}`")));
+        }
+        self.symbols.signals[signal].has_pre |= status != Status::Present(signal) && !self.around.is_dead;
+        Some(status)
     }
 
     pub(super) fn warn_of_values_never_given(&mut self) {

@@ -1,10 +1,10 @@
 //! Statements to kernel statements. A faulty one is reported and stands as `nothing`, so that linking goes on.
 
-use super::{Linker, Local};
+use super::Linker;
 use crate::base::model::{BinaryOp, OriginId, Type};
 use crate::base::source::Span;
 use crate::base::support::deep;
-use crate::language::kernel::{Call, Case, Condition, Status, Stmt, StmtId, Test, VariableId};
+use crate::language::kernel::{Case, Condition, Status, Stmt, StmtId, Test};
 use crate::language::syntax::ast::{self, Ident};
 
 type Delay = ast::Case<ast::Delay>;
@@ -55,11 +55,11 @@ impl<'a> Linker<'a> {
     /// The words after which the wires and registers of a statement are named.
     fn name_of(&self, stmt: &'a ast::Stmt) -> (&'static str, &'a str) {
         use ast::Stmt as S;
-        let awaited = |delay: &Delay| self.subject(delay.guard.test);
+        let awaited = |delay: &Delay| self.subject(self.resolution.reading(&delay.guard).1);
         match stmt {
-            S::Emit(name, _) => ("emit", &name.name),
-            S::Sustain(name, _) => ("sustain", &name.name),
-            S::Assign(name, _) => ("set", &name.name),
+            S::Emit(signal, _) => ("emit", &signal.name.name),
+            S::Sustain(signal, _) => ("sustain", &signal.name.name),
+            S::Assign(destination, _) => ("set", self.subject(*destination)),
             S::Call(call) => ("call", &call.name.name),
             S::LoopEach(_, delay) => ("each", awaited(delay)),
             S::Every(delay) => ("every", awaited(delay)),
@@ -86,8 +86,8 @@ impl<'a> Linker<'a> {
             S::Sustain(name, value) => {
                 return self.emit(name, *value, origin).map(|emit| self.tree.sustain(emit, origin));
             }
-            S::Assign(name, value) => self.assignment(name, *value)?,
-            S::Call(call) => Stmt::Call(Box::new(self.call(call)?)),
+            S::Assign(destination, value) => return self.assignment(*destination, *value, origin),
+            S::Call(call) => return self.call(call, origin, |_, argument| argument),
             S::Sequence(steps) => {
                 let steps: Vec<StmtId> = steps.iter().map(|&step| self.statement(step)).collect();
                 return Some(self.tree.sequence(steps, origin));
@@ -182,44 +182,16 @@ impl<'a> Linker<'a> {
         Some(self.tree.sequence([wait, suspend], origin))
     }
 
-    fn assignment(&mut self, name: &Ident, value: ast::ExprId) -> Option<Stmt> {
-        let variable = self.variable(name)?;
-        let value = self.expression_of(value, self.symbols.variables[variable].ty);
-        self.unset_variables.remove(&variable);
-        Some(Stmt::Assign(variable, value?))
-    }
-
-    fn variable_scope(&mut self, variables: &[ast::Variable], body: ast::StmtId) -> Stmt {
-        let declared: Box<[VariableId]> = variables.iter().map(|variable| self.declare_variable(variable)).collect();
-        Stmt::Var(declared, self.statement(body))
-    }
-
-    fn declare_variable(&mut self, ast::Variable { name, ty, initial }: &ast::Variable) -> VariableId {
-        let ty = self.resolve_type(ty);
-        let value = initial.and_then(|initial| self.expression_of(initial, ty));
-        let variable = self.new_variable(&name.name, name.span, ty, value);
-        self.locals[name.id] = Some(Local::Variable(variable));
-        if initial.is_none() {
-            self.unset_variables.insert(variable, self.around.tests);
-        }
-        variable
-    }
-
-    /// A task is undefined, so its arguments tell nothing of its results, and need not be kept until it returns.
-    fn effect_of_task(&mut self, mut call: Call, origin: OriginId) -> StmtId {
-        for value in &mut call.values {
-            *value = self.literal(0, self.type_of(*value), self.origins[origin].span);
-        }
-        self.tree.add(Stmt::Call(Box::new(call)), origin)
-    }
-
     /// Checks the tasks. The static checks see the wait for each return signal, and then that the task's variables
     /// take values of which nothing is known.
     fn exec(&mut self, tasks: &[ast::Case<(ast::Call, Ident)>], origin: OriginId) -> Option<StmtId> {
         self.symbols.exec.get_or_insert(self.origins[origin].span);
         let mut cases = Vec::new();
         for ast::Case { guard: (call, returned), body, .. } in tasks {
-            let effect = self.call(call).map(|call| self.effect_of_task(call, origin));
+            // A task is undefined, so its arguments tell nothing of its results, and need not be kept until it returns.
+            let effect = self.call(call, origin, |it, argument| {
+                it.literal(0, it.type_of(argument), it.symbols.exprs[argument].span)
+            });
             let test =
                 self.signal(returned).map(|signal| self.symbols.tests.push(Test::Status(Status::Present(signal))));
             let handler = self.guarded(*body, origin);

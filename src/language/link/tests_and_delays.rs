@@ -1,8 +1,9 @@
 //! Tests, and the delays that wait for them.
 
 use super::Linker;
+use super::arrays::{Aspect, Operand};
 use crate::base::model::{BinaryOp, OriginId, Type, UnaryOp};
-use crate::base::source::{Code, Problem};
+use crate::base::source::{Code, Problem, Span};
 use crate::base::support::deep;
 use crate::language::kernel::{Case, Count, CountId, ExprId, Op, Status, Test, TestId};
 use crate::language::resolve::Target;
@@ -15,9 +16,12 @@ impl<'a> Linker<'a> {
             Expr::Unary(UnaryOp::Not, inner) => Test::Not(deep(|| self.test(*inner))?),
             Expr::Binary(BinaryOp::And, ..) => Test::And(self.tests(self.ast.chain(id, BinaryOp::And))?),
             Expr::Binary(BinaryOp::Or, ..) => Test::Or(self.tests(self.ast.chain(id, BinaryOp::Or))?),
-            Expr::Name(name) if self.is_signal(name) => Test::Status(Status::Present(self.signal_with_status(name)?)),
-            Expr::Pre(_) => {
-                return self.expression_of(id, Type::Boolean).map(|previous| self.test_of_the_past(previous));
+            Expr::Name(name) if self.is_signal(name) => {
+                let signal = self.signal(name)?;
+                Test::Status(self.status(Status::Present(signal), name.span)?)
+            }
+            Expr::Pre(_) | Expr::Index(..) => {
+                return self.expression_of(id, Type::Boolean).map(|expr| self.leaf_test(expr));
             }
             _ => return self.expression_of(id, Type::Boolean).map(|expr| self.data_test(expr)),
         };
@@ -29,12 +33,12 @@ impl<'a> Linker<'a> {
         self.symbols.tests.push(Test::Data(expr))
     }
 
-    /// The test that an expression made by [`Self::previous`] is.
-    fn test_of_the_past(&mut self, expr: ExprId) -> TestId {
+    /// The test that an element or a `pre` is: one of signals, unless it has an index that is data.
+    fn leaf_test(&mut self, expr: ExprId) -> TestId {
         let test = match self.symbols.exprs[expr].op {
             Op::Status(status) => Test::Status(status),
             Op::Binary(op, operands) => {
-                let parts = operands.map(|operand| deep(|| self.test_of_the_past(operand))).into();
+                let parts = operands.map(|operand| deep(|| self.leaf_test(operand))).into();
                 if op == BinaryOp::And { Test::And(parts) } else { Test::Or(parts) }
             }
             _ => return self.data_test(expr),
@@ -42,9 +46,23 @@ impl<'a> Linker<'a> {
         self.symbols.tests.push(test)
     }
 
+    /// `pre(inner)`. Of a signal or its value it may be an array, or have any index.
+    pub(super) fn previous_operand(&mut self, inner: ast::ExprId, span: Span) -> Option<Operand> {
+        match &self.ast.exprs[inner].node {
+            Expr::Value(name) => self.of_signal(name, Aspect::Value(Op::PreValue), span),
+            Expr::Name(name) if self.is_signal(name) => self.of_signal(name, Aspect::Status(Status::WasPresent), span),
+            Expr::Index(base, index) => {
+                let base = deep(|| self.previous_operand(*base, span))?;
+                self.subscript(base, *index, span).map(Operand::Value)
+            }
+            _ => self.previous(inner, false).map(Operand::Value),
+        }
+    }
+
     /// `pre(T)`, or `pre(not T)` if it `is_negated`. The `pre` moves inward to the signals.
-    pub(super) fn previous(&mut self, test: ast::ExprId, is_negated: bool) -> Option<ExprId> {
+    fn previous(&mut self, test: ast::ExprId, is_negated: bool) -> Option<ExprId> {
         let ast::Spanned { node, span } = &self.ast.exprs[test];
+        let past = if is_negated { Status::WasAbsent } else { Status::WasPresent };
         let op = match node {
             Expr::Bracketed(inner) => return deep(|| self.previous(*inner, is_negated)),
             Expr::Unary(UnaryOp::Not, inner) => return deep(|| self.previous(*inner, !is_negated)),
@@ -54,9 +72,14 @@ impl<'a> Linker<'a> {
                 Op::Binary(if is_conjunction { BinaryOp::And } else { BinaryOp::Or }, [left?, right?])
             }
             Expr::Name(name) if self.is_signal(name) => {
-                let signal = self.signal_with_status(name)?;
-                self.symbols.signals[signal].has_pre = true;
-                Op::Status(if is_negated { Status::WasAbsent(signal) } else { Status::WasPresent(signal) })
+                Op::Status(self.signal(name).and_then(|it| self.status(past(it), *span))?)
+            }
+            Expr::Index(base, index)
+                if let Expr::Name(name) = &self.ast.exprs[*base].node
+                    && self.is_signal(name) =>
+            {
+                let signal = self.constant_element(name, Some(*index))?;
+                Op::Status(self.status(past(signal), *span)?)
             }
             Expr::Name(name) if self.resolution.target(name) == Target::Unknown => return None,
             Expr::Pre(_) => {
@@ -82,6 +105,7 @@ impl<'a> Linker<'a> {
             test = match &self.ast.exprs[test].node {
                 Expr::Name(name) | Expr::Value(name) | Expr::TrapValue(name) => return &name.name,
                 Expr::Pre(inner) | Expr::Bracketed(inner) | Expr::Unary(_, inner) | Expr::Binary(_, inner, _) => *inner,
+                Expr::Index(inner, _) | Expr::Slice(inner, _) => *inner,
                 _ => return "",
             };
         }
@@ -95,7 +119,7 @@ impl<'a> Linker<'a> {
 
     /// A delay with the given handler.
     pub(super) fn delay(&mut self, case: &ast::Case<ast::Delay>, handler: Option<ast::StmtId>) -> Option<Case> {
-        let ast::Delay { immediate, count, test } = case.guard;
+        let (immediate, (count, test)) = (case.guard.immediate, self.resolution.reading(&case.guard));
         let origin = self.origin_about(case.span, "when", self.subject(test));
         let count = count.map(|times| {
             let (times, origin) = (self.integer(times)?, self.origin_about(case.span, "count", self.subject(test)));

@@ -31,7 +31,7 @@ impl Linker<'_> {
         let mut signals = Vec::new();
         for declaration @ ast::Signal { name, ty, .. } in traps {
             let has_signal = ty.is_some() || self.resolution.is_tested(name);
-            let signal = has_signal.then(|| self.declare_signal(declaration, SignalRole::Trap));
+            let signal = has_signal.then(|| self.declare_signals(declaration, || SignalRole::Trap).pop()).flatten();
             signals.extend(signal);
             let trap = inner.filter(|_| handled.is_some_and(|handled| handled.id != name.id)).unwrap_or(outer);
             self.locals[name.id] = Some(Local::Trap(TrapBinding { trap, signal }));

@@ -20,7 +20,7 @@ impl<'a> Resolver<'a, '_> {
                 self.problems.push(problem.help(format!("write `sensor {} : integer;`", signal.name.name)));
             }
         }
-        module.relations.iter().flat_map(Relation::members).for_each(|name| self.signal(name));
+        module.relations.iter().flat_map(Relation::members).for_each(|member| self.element(member));
         self.with_own_labels(module.body);
     }
 
@@ -67,7 +67,8 @@ impl<'a> Resolver<'a, '_> {
     pub(super) fn declare_signals(&mut self, signals: impl Iterator<Item = &'a Signal> + Clone) {
         check_distinct("signal", signals.clone().map(|signal| &signal.name), self.problems);
         signals.clone().for_each(|signal| self.signal_declaration(signal));
-        for Signal { name, .. } in signals {
+        for Signal { name, length, .. } in signals {
+            self.signal_arrays.extend(length.map(|_| name.id));
             if name.name == "tick" {
                 let message = "`tick` is predefined: it is present in every instant";
                 self.problems.push(Problem::error(Code::Redeclared, message).at(name.span));
@@ -78,6 +79,7 @@ impl<'a> Resolver<'a, '_> {
 
     /// The names inside the declaration of a signal or a trap.
     pub(super) fn signal_declaration(&mut self, signal: &'a Signal) {
+        self.expressions(signal.length.as_slice());
         signal.ty.iter().for_each(|ty| self.ty(ty));
         signal.initial.iter().for_each(|&initial| self.expression(initial));
         signal.combine.iter().for_each(|with| self.callable(with));
@@ -90,6 +92,7 @@ impl<'a> Resolver<'a, '_> {
     }
 
     pub(super) fn ty(&mut self, ty: &ast::Type) {
+        self.expressions(ty.length.as_slice());
         match (ty.width, Type::named(&ty.name.name)) {
             (Some(width), _) => self.expression(width),
             (None, Some(predefined)) => self.bind(&ty.name, Target::Type(predefined)),

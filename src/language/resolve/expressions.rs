@@ -2,10 +2,10 @@
 
 use super::messages::undeclared;
 use super::{Builtin, Resolver, Target};
-use crate::base::model::{BinaryOp, UnaryOp};
+use crate::base::model::{BinaryOp, Type, UnaryOp};
 use crate::base::source::{Code, Problem};
 use crate::base::support::{Name, deep};
-use crate::language::syntax::ast::{DataItem, DataKind, Delay, Expr, ExprId, Ident};
+use crate::language::syntax::ast::{DataItem, DataKind, Delay, Element, Expr, ExprId, Ident};
 
 /// What the names at the leaves of a test are.
 #[derive(Clone, Copy, PartialEq)]
@@ -24,19 +24,25 @@ pub enum Setting {
     Brackets,
 }
 
-impl Resolver<'_, '_> {
+impl<'a> Resolver<'a, '_> {
     pub(super) fn expression(&mut self, id: ExprId) {
         deep(|| match &self.ast.exprs[id].node {
-            Expr::Boolean(_) | Expr::Integer(_) | Expr::Float(_) | Expr::Double(_) | Expr::String(_) => {}
+            Expr::Boolean(_) | Expr::Integer { .. } | Expr::Float(_) | Expr::Double(_) | Expr::String(_) => {}
             Expr::Name(name) => self.value_or_signal(name),
             Expr::Value(name) => self.signal(name),
             Expr::TrapValue(name) => self.handled_trap(name),
             Expr::Pre(_) => self.test(id, Tested::Signals),
             Expr::Bracketed(inner) | Expr::Unary(_, inner) => self.expression(*inner),
-            Expr::Binary(_, left, right) => self.expressions(&[*left, *right]),
+            Expr::Slice(word, [high, low]) => self.expressions(&[*word, *high, *low]),
+            Expr::List(entries) => self.expressions(entries),
+            Expr::Cast(ty, value) => {
+                self.ty(ty);
+                self.expression(*value);
+            }
+            Expr::Binary(_, left, right) | Expr::Index(left, right) => self.expressions(&[*left, *right]),
             Expr::If(condition, then, otherwise) => self.expressions(&[*condition, *then, *otherwise]),
             Expr::Call(name, arguments) => {
-                self.function(name);
+                self.function(name, arguments.len());
                 self.expressions(arguments);
             }
         });
@@ -105,8 +111,26 @@ impl Resolver<'_, '_> {
         }
     }
 
-    /// The variable that is to be `verb`.
-    pub(super) fn assignable(&mut self, name: &Ident, verb: &str) {
+    /// A variable with any subscripts, which is to be `verb`. Says whether `id` has that form.
+    pub(super) fn destination(&mut self, mut id: ExprId, verb: &str) -> bool {
+        loop {
+            match &self.ast.exprs[id].node {
+                Expr::Name(name) => break self.assignable(name, verb),
+                Expr::Index(outer, index) => {
+                    self.expression(*index);
+                    id = *outer;
+                }
+                Expr::Slice(outer, bounds) => {
+                    self.expressions(bounds);
+                    id = *outer;
+                }
+                _ => return false,
+            }
+        }
+        true
+    }
+
+    fn assignable(&mut self, name: &Ident, verb: &str) {
         self.bind_or(name, self.variables.get(&name.name).map(Target::Local), |resolver| {
             if resolver.find_data(DataKind::Constant, name).is_none() {
                 return resolver.unknown_name("variable", name);
@@ -116,13 +140,35 @@ impl Resolver<'_, '_> {
         });
     }
 
-    /// A function of the user's wins over one that is built in.
-    fn function(&mut self, name: &Ident) {
-        match (self.find_data(DataKind::Function, name), name.name.as_str()) {
-            (None, "bit") => self.bind(name, Target::Builtin(Builtin::Bit)),
-            (None, "bits") => self.bind(name, Target::Builtin(Builtin::Bits)),
-            _ => self.data_name(DataKind::Function, name),
+    /// A function of the user's wins over a cast, and over one that is built in.
+    fn function(&mut self, name: &Ident, arguments: usize) {
+        let cast = || Type::named(&name.name).map(Target::Type).or_else(|| self.find_data(DataKind::Type, name));
+        let builtin = match name.name.as_str() {
+            "bit" => Some(Builtin::Bit),
+            "bits" => Some(Builtin::Bits),
+            "concat" => Some(Builtin::Concat),
+            _ => None,
+        };
+        let predefined = if arguments == 1 {
+            cast().or(builtin.map(Target::Builtin))
+        } else {
+            builtin.map(Target::Builtin).or(cast())
+        };
+        match self.find_data(DataKind::Function, name).or(predefined) {
+            Some(target) => self.bind(name, target),
+            None => self.data_name(DataKind::Function, name),
         }
+    }
+
+    pub(super) fn element(&mut self, element: &Element) {
+        self.signal(&element.name);
+        self.expressions(element.index.as_slice());
+    }
+
+    /// The name that `id` is, if an array of signals has it.
+    fn signal_array(&self, id: ExprId) -> Option<&'a Ident> {
+        let Expr::Name(name) = &self.ast.exprs[id].node else { return None };
+        self.signals.get(&name.name).filter(|signal| self.signal_arrays.contains(signal)).map(|_| name)
     }
 
     pub(super) fn find_signal(&self, name: &Name) -> Option<Target> {
@@ -164,12 +210,20 @@ impl Resolver<'_, '_> {
                 self.resolution.tested_traps.extend(self.handled.get(&name.name));
             }
             Expr::Name(name) => self.signal_or_value(name),
+            Expr::Index(array, index) if self.setting == Setting::Plain || self.signal_array(*array).is_some() => {
+                self.test(*array, Tested::Signals);
+                self.expression(*index);
+            }
             _ => self.expression(id),
         });
     }
 
     pub(super) fn delay(&mut self, delay: &Delay) {
-        self.expressions(delay.count.as_slice());
-        self.test(delay.test, Tested::Signals);
+        if delay.as_counted.is_some_and(|(count, _)| self.signal_array(count).is_none()) {
+            self.resolution.counted.insert(delay.test);
+        }
+        let (count, test) = self.resolution.reading(delay);
+        self.expressions(count.as_slice());
+        self.test(test, Tested::Signals);
     }
 }

@@ -19,7 +19,7 @@ use self::statements::Labels;
 use crate::base::model::Type;
 use crate::base::source::{Problem, Problems, Span};
 use crate::base::support::{HashMap, HashSet, Name, SecondaryMap};
-use crate::language::syntax::ast::{Ast, DataKind, ExprId, Ident, Module, NameId};
+use crate::language::syntax::ast::{Ast, DataKind, Delay, ExprId, Ident, Module, NameId};
 
 /// What a name stands for.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -43,12 +43,15 @@ pub enum Target {
 pub enum Builtin {
     Bit,
     Bits,
+    Concat,
 }
 
 /// The caller's signal for one in the interface of a module that it runs.
 #[derive(Clone, Copy)]
 pub struct Connection {
     pub actual: Target,
+    /// Which element, if the caller names one.
+    pub index: Option<ExprId>,
     /// Where the caller names it.
     pub span: Span,
 }
@@ -60,6 +63,8 @@ pub struct Resolution<'a> {
     connections: HashMap<NameId, Vec<Connection>>,
     /// The traps that a handler has to test.
     tested_traps: HashSet<NameId>,
+    /// The tests of the delays that are read as a count and a test after all.
+    counted: HashSet<ExprId>,
 }
 
 impl Resolution<'_> {
@@ -71,6 +76,14 @@ impl Resolution<'_> {
         &self.connections[&module.id]
     }
 
+    /// The count of a delay, if it has one, and its test.
+    pub fn reading(&self, delay: &Delay) -> (Option<ExprId>, ExprId) {
+        match delay.as_counted {
+            Some((count, test)) if self.counted.contains(&delay.test) => (Some(count), test),
+            _ => (delay.count, delay.test),
+        }
+    }
+
     pub fn is_tested(&self, trap: &Ident) -> bool {
         self.tested_traps.contains(&trap.id)
     }
@@ -78,9 +91,9 @@ impl Resolution<'_> {
 
 /// Resolves `modules`, the data units, and `values`, which stand outside them all.
 pub fn resolve<'a>(ast: &'a Ast, modules: &[&'a Module], values: &[ExprId], problems: &mut Problems) -> Resolution<'a> {
-    let (targets, connections, tested_traps) = Default::default();
+    let (targets, connections, tested_traps, counted) = Default::default();
     let mut resolution =
-        Resolution { globals: Globals::new(ast, modules, problems), targets, connections, tested_traps };
+        Resolution { globals: Globals::new(ast, modules, problems), targets, connections, tested_traps, counted };
     let interfaces = modules.iter().map(|&module| (&module.name.name, module)).collect();
     let mut outside = Resolver::new(ast, &interfaces, &mut resolution, problems);
     ast.data.iter().for_each(|data| outside.data(data));
@@ -106,6 +119,7 @@ struct Resolver<'a, 'r> {
     labels: Labels<'a>,
     /// The variables whose type is written `boolean`.
     booleans: HashSet<NameId>,
+    signal_arrays: HashSet<NameId>,
     setting: Setting,
     in_routine: bool,
 }
@@ -117,7 +131,8 @@ impl<'a, 'r> Resolver<'a, 'r> {
         resolution: &'r mut Resolution<'a>,
         problems: &'r mut Problems,
     ) -> Self {
-        let (own_data, signals, variables, traps, handled, labels, booleans, setting) = Default::default();
+        let (own_data, signals, variables, traps, handled, labels, booleans, signal_arrays, setting) =
+            Default::default();
         Self {
             ast,
             interfaces,
@@ -130,6 +145,7 @@ impl<'a, 'r> Resolver<'a, 'r> {
             handled,
             labels,
             booleans,
+            signal_arrays,
             setting,
             in_routine: false,
         }

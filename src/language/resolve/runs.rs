@@ -4,14 +4,14 @@ use super::messages::{redeclared, undeclared};
 use super::{Connection, Resolver, Target};
 use crate::base::source::{Code, Problem};
 use crate::base::support::{HashMap, Name};
-use crate::language::syntax::ast::{Actual, DataKind, Ident, Module, Run};
+use crate::language::syntax::ast::{Actual, DataKind, Element, Ident, Module, Run};
 
 impl<'a> Resolver<'a, '_> {
     pub(super) fn run(&mut self, run: &'a Run) {
         let (module, mut seen) = (self.interfaces[&run.module.name], HashMap::default());
         for (actual, formal) in &run.renamings {
             match actual {
-                Actual::Signal(name) => self.signal(name),
+                Actual::Signal(element) => self.element(element),
                 Actual::Type(ty) => self.ty(ty),
                 Actual::Constant(value) => self.expression(*value),
                 Actual::Function(callable) => self.callable(callable),
@@ -41,11 +41,9 @@ impl<'a> Resolver<'a, '_> {
     fn connect(&mut self, run: &Run, module: &Module) -> Vec<Connection> {
         let mut renamed: HashMap<&Name, (Connection, &Ident)> = HashMap::default();
         for (actual, formal) in &run.renamings {
-            if let Actual::Signal(name) = actual {
-                renamed.insert(
-                    &formal.name,
-                    (Connection { actual: self.resolution.target(name), span: name.span }, formal),
-                );
+            if let Actual::Signal(Element { name, index }) = actual {
+                let connection = Connection { actual: self.resolution.target(name), index: *index, span: name.span };
+                renamed.insert(&formal.name, (connection, formal));
             }
         }
         let mut connections = Vec::with_capacity(module.signals.len());
@@ -55,7 +53,7 @@ impl<'a> Resolver<'a, '_> {
                     self.bind(renaming, Target::Local(formal.id));
                     connection
                 }
-                None => Connection { actual: self.namesake(formal, run), span: run.module.span },
+                None => Connection { actual: self.namesake(formal, run), index: None, span: run.module.span },
             });
         }
         for (_, formal) in renamed.into_values() {

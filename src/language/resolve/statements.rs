@@ -6,7 +6,7 @@ use super::{Resolver, Target};
 use crate::base::source::{Code, Problem};
 use crate::base::support::{HashMap, Name, deep};
 use crate::language::syntax::ast::{
-    Call, Case, DataKind, Delay, Expr, ExprId, Ident, Signal, Spanned, Stmt, StmtId, Variable,
+    Call, Case, DataKind, Delay, ExprId, Ident, Signal, Spanned, Stmt, StmtId, Variable,
 };
 
 /// The labels of a module. A jump may come before its label, so the jumps are resolved last.
@@ -53,12 +53,12 @@ impl<'a> Resolver<'a, '_> {
             Stmt::Nothing | Stmt::Pause(None) | Stmt::Halt => {}
             Stmt::Pause(Some(label)) => self.declare_label(label),
             Stmt::Gotopause(label) => self.labels.jumps.push(label),
-            Stmt::Emit(name, value) | Stmt::Sustain(name, value) => {
-                self.signal(name);
+            Stmt::Emit(signal, value) | Stmt::Sustain(signal, value) => {
+                self.element(signal);
                 self.expressions(value.as_slice());
             }
-            Stmt::Assign(name, value) => {
-                self.assignable(name, "assigned");
+            Stmt::Assign(destination, value) => {
+                self.destination(*destination, "assigned");
                 self.expression(*value);
             }
             Stmt::Call(call) => self.call(DataKind::Procedure, call),
@@ -117,14 +117,11 @@ impl<'a> Resolver<'a, '_> {
     fn call(&mut self, kind: DataKind, call: &Call) {
         self.data_name(kind, &call.name);
         for &argument in &call.references {
-            let Spanned { node, span } = &self.ast.exprs[argument];
-            if let Expr::Name(name) = node {
-                self.assignable(name, "passed where a procedure wants a variable");
-            } else {
+            if !self.destination(argument, "passed where a procedure wants a variable") {
+                let span = self.ast.exprs[argument].span;
                 let problem =
                     Problem::error(Code::Type, "the first list of a call takes variables, which it may change");
-                self.problems
-                    .push(problem.at(*span).help("put the value in a variable, or pass it in the second list"));
+                self.problems.push(problem.at(span).help("put the value in a variable, or pass it in the second list"));
             }
         }
         self.expressions(&call.values);
@@ -146,7 +143,12 @@ impl<'a> Resolver<'a, '_> {
     fn trap(&mut self, traps: &'a [Signal], body: StmtId, handlers: &'a [Case<ExprId>]) {
         let names = || traps.iter().map(|trap| &trap.name);
         check_distinct("trap", names(), self.problems);
-        traps.iter().for_each(|trap| self.signal_declaration(trap));
+        for trap in traps {
+            self.signal_declaration(trap);
+            if trap.length.is_some() {
+                self.problems.push(Problem::error(Code::Type, "a trap cannot be an array").at(trap.name.span));
+            }
+        }
         let mark = self.traps.mark();
         names().for_each(|name| self.traps.bind(name.name.clone(), name.id));
         self.statement(body);

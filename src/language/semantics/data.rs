@@ -103,7 +103,7 @@ impl Round<'_> {
         let signals = InScope { signals: self.signals, was_present: &self.state.was_present };
         let mut evaluator = Evaluator::new(&self.program.symbols, &mut self.state.store, &signals);
         let result = work(&mut evaluator);
-        self.record.division_by_zero = self.record.division_by_zero.or(evaluator.division_by_zero);
+        self.record.fault = self.record.fault.or(evaluator.fault);
         result
     }
 }

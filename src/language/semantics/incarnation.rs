@@ -171,7 +171,7 @@ impl Incarnation {
         let (ty, mut evaluator) =
             (program.symbols.signal_type(self.signal)?, Evaluator::new(&program.symbols, store, &NoSignals));
         self.value = values.reduce(|sum, next| ty.wrap(evaluator.apply(function, &[sum, next])));
-        evaluator.division_by_zero.map(|span| Problem::error(Code::DivisionByZero, "division by zero").at(span))
+        evaluator.fault.map(Problem::from)
     }
 
     fn multiple_emission(&self, program: &Program) -> Problem {

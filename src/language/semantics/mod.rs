@@ -16,7 +16,7 @@ pub use self::incarnation::{Incarnation, IncarnationId, Incarnations, Need, Pass
 pub use self::round::Event;
 use self::round::{Record, Round};
 use crate::base::model::{PortId, Trace, Word};
-use crate::base::source::{Code, Problem};
+use crate::base::source::Problem;
 use crate::base::support::{EntityRef, HashMap, SecondaryMap};
 use crate::language::kernel::{CountId, PauseId, Program, SignalId, SignalRole, Stmt, StmtId, Store};
 
@@ -100,17 +100,8 @@ impl Interpreter {
                 record.undo.drain(..).rev().for_each(|(variable, word)| self.state.store[variable] = word);
             }
             if is_complete || !learned {
-                let division = record
-                    .division_by_zero
-                    .map(|span| Problem::error(Code::DivisionByZero, "division by zero").at(span));
-                return Reaction {
-                    signals,
-                    selected,
-                    record,
-                    rounds,
-                    is_stuck: !is_complete,
-                    fault: fault.or(division),
-                };
+                let fault = fault.or(record.fault.map(Problem::from));
+                return Reaction { signals, selected, record, rounds, is_stuck: !is_complete, fault };
             }
         }
         unreachable!("each round but the last settles one of finitely many signals")

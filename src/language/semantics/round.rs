@@ -5,10 +5,9 @@ use bitvec::slice::BitSlice;
 use super::State;
 use super::incarnation::{Emitter, Incarnations, Need, Pass};
 use crate::base::model::{OriginId, Word};
-use crate::base::source::Span;
 use crate::base::support::{EntityRef, deep};
 use crate::language::kernel::{
-    Case, Codes, Completion, Condition, CountId, PauseId, Program, Stmt, StmtId, TestId, Thread, VariableId,
+    Case, Codes, Completion, Condition, CountId, Fault, PauseId, Program, Stmt, StmtId, TestId, Thread, VariableId,
 };
 
 /// `None` where control must arrive. Where it only can, the index of the first [`Wait`] on the way.
@@ -41,7 +40,7 @@ pub struct Record {
     pub(super) counts: Vec<(CountId, u64)>,
     /// The earlier values of the variables written, since the next round starts afresh.
     pub(super) undo: Vec<(VariableId, Word)>,
-    pub(super) division_by_zero: Option<Span>,
+    pub(super) fault: Option<Fault>,
     /// A test was decided while a part to the left was unknown. Which data tests count, and so which faults, takes
     /// another round to tell.
     pub(super) is_provisional: bool,

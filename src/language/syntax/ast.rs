@@ -94,13 +94,20 @@ pub struct Module {
 }
 
 pub enum Relation {
-    Implies(Ident, Ident),
-    Exclusive(Vec<Ident>),
+    Implies(Element, Element),
+    Exclusive(Vec<Element>),
+}
+
+/// A signal, or one element of an array of signals.
+pub struct Element {
+    pub name: Ident,
+    pub index: Option<ExprId>,
 }
 
 /// The declaration of a signal or a trap.
 pub struct Signal {
     pub name: Ident,
+    pub length: Option<ExprId>,
     pub ty: Option<Type>,
     pub initial: Option<ExprId>,
     pub combine: Option<Callable>,
@@ -111,6 +118,8 @@ pub struct Type {
     pub name: Ident,
     /// The `N` of `unsigned<[N]>`.
     pub width: Option<ExprId>,
+    /// The `N` of `T[N]`.
+    pub length: Option<ExprId>,
 }
 
 /// What may stand for a function after `with` or in a renaming.
@@ -173,7 +182,7 @@ impl Stmt {
 }
 
 impl Relation {
-    pub fn members(&self) -> Vec<&Ident> {
+    pub fn members(&self) -> Vec<&Element> {
         match self {
             Self::Implies(cause, effect) => vec![cause, effect],
             Self::Exclusive(names) => names.iter().collect(),
@@ -232,9 +241,10 @@ pub enum Stmt {
     Pause(Option<Ident>),
     Gotopause(Ident),
     Halt,
-    Emit(Ident, Option<ExprId>),
-    Sustain(Ident, Option<ExprId>),
-    Assign(Ident, ExprId),
+    Emit(Element, Option<ExprId>),
+    Sustain(Element, Option<ExprId>),
+    /// To a variable with any subscripts.
+    Assign(ExprId, ExprId),
     Call(Box<Call>),
     Sequence(Vec<StmtId>),
     Parallel(Vec<StmtId>),
@@ -281,6 +291,8 @@ pub struct Delay {
     pub immediate: bool,
     pub count: Option<ExprId>,
     pub test: ExprId,
+    /// If the test starts as `N [A]` does, its other reading: a count and a test.
+    pub as_counted: Option<(ExprId, ExprId)>,
 }
 
 pub struct Call {
@@ -303,7 +315,7 @@ pub struct Run {
 }
 
 pub enum Actual {
-    Signal(Ident),
+    Signal(Element),
     Type(Type),
     Constant(ExprId),
     Function(Callable),
@@ -313,7 +325,11 @@ pub enum Actual {
 
 pub enum Expr {
     Boolean(bool),
-    Integer(u64),
+    Integer {
+        value: u64,
+        /// For a hexadecimal or binary one, the bits that its digits stand for.
+        width: Option<u32>,
+    },
     Float(f32),
     Double(f64),
     String(Name),
@@ -328,5 +344,13 @@ pub enum Expr {
     Unary(UnaryOp, ExprId),
     Binary(BinaryOp, ExprId, ExprId),
     If(ExprId, ExprId, ExprId),
+    /// Of a function, or of a type as a cast.
     Call(Ident, Vec<ExprId>),
+    /// To a type that has no name.
+    Cast(Box<Type>, ExprId),
+    /// An element or a bit.
+    Index(ExprId, ExprId),
+    /// The bits from the high one to the low one.
+    Slice(ExprId, [ExprId; 2]),
+    List(Vec<ExprId>),
 }

@@ -218,8 +218,6 @@ impl<'a> Lexer<'a> {
         }
         let problem = self.reject(length, format!("unexpected character `{}`", character.escape_debug()));
         let (help, meant) = match character {
-            '{' => ("group statements with `[` and `]`", Some(Kind::OpenBracket)),
-            '}' => ("group statements with `[` and `]`", Some(Kind::CloseBracket)),
             '–' | '—' | '−' => ("write the ASCII minus sign `-`", Some(Kind::Minus)),
             c if c.is_alphanumeric() => ("names are made of ASCII letters, digits and `_`", None),
             _ => ("remove it, or put it in a `%` comment", None),

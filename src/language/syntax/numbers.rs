@@ -3,6 +3,7 @@
 use super::ast::Expr;
 use super::token::Kind;
 use crate::base::source::{Code, Problem};
+use crate::base::support::names::without_separators;
 
 pub fn number(text: &str, kind: Kind) -> Result<Expr, Problem> {
     let malformed = || Problem::error(Code::Syntax, format!("`{text}` is not a number"));
@@ -18,8 +19,10 @@ pub fn number(text: &str, kind: Kind) -> Result<Expr, Problem> {
         Some("0b" | "0B") => (&text[2..], 2),
         _ => (text, 10),
     };
-    u64::from_str_radix(digits, radix).map(Expr::Integer).map_err(|error| match error.kind() {
+    let digits = without_separators(digits).ok_or_else(malformed)?;
+    let value = u64::from_str_radix(&digits, radix).map_err(|error| match error.kind() {
         std::num::IntErrorKind::PosOverflow => Problem::error(Code::Limit, "this number does not fit in 64 bits"),
         _ => malformed(),
-    })
+    })?;
+    Ok(Expr::Integer { value, width: radix.is_power_of_two().then(|| digits.len() as u32 * radix.ilog2()) })
 }

@@ -65,7 +65,7 @@ kinds! {
     symbols {
         Assign ":=" Parallel "||" Implies "=>" NotEqual "<>" LessEqual "<=" GreaterEqual ">=" ShiftLeft "<<"
         ShiftRight ">>" TrapValue "??" Value "?" Colon ":" Semicolon ";" Comma "," Dot "." Hash "#" OpenParen "("
-        CloseParen ")" OpenBracket "[" CloseBracket "]" Equal "=" Less "<" Greater ">" Plus "+" Minus "-" Star "*"
+        CloseParen ")" OpenBracket "[" CloseBracket "]" OpenBrace "{" CloseBrace "}" Equal "=" Less "<" Greater ">" Plus "+" Minus "-" Star "*"
         Slash "/" Ampersand "&" Bar "|" Caret "^" Tilde "~"
     }
 }

@@ -24,9 +24,13 @@ pub enum NodeKind {
 
     /// Its first token says what it declares; its children are the items.
     Declaration,
-    /// A name; perhaps an initial value, a type, and the callable of a `combine`.
+    /// A name; perhaps a length, an initial value, a type, and the callable of a `combine`.
     Signal,
-    /// Names.
+    /// The `[N]` of an array.
+    Length,
+    /// The name of a signal, and perhaps an index.
+    Element,
+    /// Elements.
     Relation,
     /// Bindings, and the type that they share.
     TypedGroup,
@@ -39,7 +43,7 @@ pub enum NodeKind {
     Parameters,
     /// Perhaps a name, and a type.
     Parameter,
-    /// A name, and perhaps a width.
+    /// A name; perhaps a width, and a length.
     Type,
     /// A name or an operator.
     Callable,
@@ -110,6 +114,12 @@ pub enum ExpressionKind {
     Call,
     /// In `( )` or `[ ]`.
     Group,
+    /// `x[i]` or `x[h:l]`.
+    Subscript,
+    /// A sized type, and an argument.
+    Cast,
+    /// `{a, b}`.
+    List,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

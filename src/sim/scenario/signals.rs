@@ -27,7 +27,10 @@ impl<R: BufRead> Scenario<R> {
     /// `S`, `S(3)`, `S=3` or `S("3")`. `None` for `tick`.
     pub(super) fn signal(&mut self, is_input: bool, strings: &mut Strings) -> Read<Option<(PortId, Option<Word>)>> {
         let noun = if is_input { "input" } else { "output" };
-        let length = self.skip(is_name_character);
+        let mut length = self.skip(is_name_character);
+        if length > 0 && self.rest().starts_with('[') {
+            length += self.advance(1) + self.skip(is_name_character) + usize::from(self.eat("]"));
+        }
         let name = self.last(length);
         if length == 0 || name.starts_with(|c: char| c.is_ascii_digit()) {
             let mut problem = Problem::error(Code::Scenario, format!("expected the name of an {noun}"));

@@ -2,12 +2,12 @@
 
 use std::io::{self, Write};
 
-use vcd::{IdCode, TimescaleUnit, Value, VarType, Writer};
+use vcd::{IdCode, ReferenceIndex, TimescaleUnit, Value, VarType, Writer};
 
 use crate::base::model::{InstanceId, ProbeKind, Type};
-use crate::base::support::names::Namespace;
+use crate::base::support::names::{Namespace, identifier};
 use crate::base::support::{SecondaryMap, mask, ones};
-use crate::hardware::emit::{Ports, VerilogOptions};
+use crate::hardware::emit::{Ports, Selection, VerilogOptions};
 use crate::hardware::netlist::Pin;
 use crate::sim::{BLOCK, Channel, Frame, Layout};
 
@@ -70,7 +70,8 @@ impl<W: Write> Vcd<W> {
         {
             for ((_, name), &(pin, channel)) in names.iter().zip(&side.pins) {
                 let port = Some(side.ports[pin.port()]).filter(|_| matches!(pin, Pin::Value(_))).unwrap_or_default();
-                vcd.declare(&taken.fresh(name), is_input, channel, port.value.map(|it| it.1), port.status)?;
+                taken.reserve(&name.port);
+                vcd.declare(name, is_input, channel, port.value.map(|it| it.1), port.status)?;
             }
         }
         vcd.declare_instances(layout, taken)?;
@@ -80,7 +81,7 @@ impl<W: Write> Vcd<W> {
 
     fn declare(
         &mut self,
-        name: &str,
+        name: &Selection,
         is_input: bool,
         channel: Channel,
         ty: Option<Type>,
@@ -91,7 +92,14 @@ impl<W: Write> Vcd<W> {
             Some(Type::String) => (VarType::String, 1),
             _ => (VarType::Wire, channel.width),
         };
-        let code = self.writer.add_var(kind, width, name, None)?;
+        let range = name.low.map(|low| match name.width {
+            1 => ReferenceIndex::BitSelect(low as i32),
+            _ => ReferenceIndex::Range((low + name.width - 1) as i32, low as i32),
+        });
+        let code = match kind {
+            VarType::Wire => self.writer.add_var(kind, width, &name.port, range)?,
+            _ => self.writer.add_var(kind, width, &name.identifier(), None)?,
+        };
         let levels = [Line::new(code, Value::V0)?, Line::new(code, Value::V1)?];
         self.variables.push(Variable { is_input, channel, ty, status, code, levels, shown: None });
         Ok(())
@@ -120,13 +128,13 @@ impl<W: Write> Vcd<W> {
             }
             let (mut taken, mut status) = (top_names.take().unwrap_or_default(), None);
             for &&(ref probe, channel) in &probes[instance] {
+                let mut name =
+                    || Selection { port: taken.fresh(&identifier(&probe.name)), low: None, width: channel.width };
                 match probe.kind {
                     ProbeKind::Signal | ProbeKind::Pause => {
-                        self.declare(&taken.fresh(&probe.name), false, *status.insert(channel), None, None)?
+                        self.declare(&name(), false, *status.insert(channel), None, None)?
                     }
-                    ProbeKind::Value(ty) => {
-                        self.declare(&taken.fresh(&probe.name), false, channel, Some(ty), status)?
-                    }
+                    ProbeKind::Value(ty) => self.declare(&name(), false, channel, Some(ty), status)?,
                     ProbeKind::Emission | ProbeKind::Branch => {}
                 }
             }

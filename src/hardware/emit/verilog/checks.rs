@@ -3,14 +3,13 @@
 use super::Writer;
 use crate::base::model::{PortId, Relation};
 use crate::base::support::HashMap;
-use crate::hardware::emit::keywords::spelled;
 use crate::hardware::netlist::Pin;
 
 impl Writer<'_> {
     /// For each relation, the condition under which the inputs break it, and its text.
     fn broken_relations(&self) -> Vec<(String, String)> {
         let interface = &self.netlist.interface;
-        let inputs: HashMap<Pin, String> = self.ports.inputs.iter().map(|(pin, name)| (*pin, spelled(name))).collect();
+        let inputs: HashMap<Pin, String> = self.ports.inputs.iter().map(|(pin, name)| (*pin, name.spelled())).collect();
         let status = |port: &PortId| inputs[&Pin::Status(*port)].as_str();
         let is_broken = |relation: &Relation| match relation {
             Relation::Implies(cause, effect) => format!("{} && !{}", status(cause), status(effect)),

@@ -7,7 +7,8 @@
 use std::fmt::Write;
 
 use crate::base::support::{Name, SecondaryMap, mask};
-use crate::hardware::netlist::{Cell, Net, Netlist, Operator};
+use crate::hardware::emit::ports::{Selection, bit_range};
+use crate::hardware::netlist::{Cell, Net, Netlist, Operator, TableId};
 
 /// How tightly an expression binds. Only `&` inside `|` goes without brackets.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
@@ -26,6 +27,10 @@ pub struct Expressions<'a> {
     pub names: SecondaryMap<Net, Option<Name>>,
     /// The bits of each named net that have been read.
     pub read: SecondaryMap<Net, u64>,
+    /// For each input, where it is among the ports.
+    pub selections: SecondaryMap<Net, Option<Selection>>,
+    /// The function that stands for each table.
+    pub tables: SecondaryMap<TableId, Name>,
     /// The nets whose name is declared `signed`.
     pub is_declared_signed: SecondaryMap<Net, bool>,
 }
@@ -43,10 +48,6 @@ pub fn dimension(width: u32) -> String {
     if width == 1 { String::new() } else { format!("[{}:0] ", width - 1) }
 }
 
-pub fn part_select(name: &str, low: u32, width: u32) -> String {
-    if width == 1 { format!("{name}[{low}]") } else { format!("{name}[{}:{low}]", low + width - 1) }
-}
-
 /// The operands that a cell's expression indexes or repeats, and which therefore need a name.
 pub fn operands_to_name(cell: Cell) -> smallvec::SmallVec<[Net; 3]> {
     use Operator::{Divide, DivideSigned, Remainder, RemainderSigned};
@@ -58,7 +59,12 @@ pub fn operands_to_name(cell: Cell) -> smallvec::SmallVec<[Net; 3]> {
     }
 }
 
-impl Expressions<'_> {
+impl<'a> Expressions<'a> {
+    pub fn new(netlist: &'a Netlist) -> Self {
+        let (names, read, selections, tables, is_declared_signed) = Default::default();
+        Self { netlist, names, read, selections, tables, is_declared_signed }
+    }
+
     pub fn reference(&mut self, net: Net, context: Binding) -> String {
         match &self.names[net] {
             Some(name) => {
@@ -78,7 +84,9 @@ impl Expressions<'_> {
         match &self.names[net] {
             Some(name) if width < self.netlist[net].width => {
                 self.read[net] |= mask(width) << low;
-                part_select(name, low, width)
+                self.selections[net]
+                    .as_ref()
+                    .map_or_else(|| format!("{name}{}", bit_range(low, width)), |input| input.bits(low, width))
             }
             _ => self.reference(net, Binding::Atom),
         }
@@ -112,6 +120,10 @@ impl Expressions<'_> {
                     format!("{select} ? {then} : {}", self.reference(otherwise, Binding::Choice)),
                     Binding::Choice,
                 );
+            }
+            Cell::Lookup(table, index) => {
+                let index = self.reference(index, Binding::Choice);
+                format!("{}({index})", self.tables[table])
             }
             Cell::Slice(a, low) => self.bits(a, low, width),
             Cell::ZeroExtend(a) => {

@@ -7,7 +7,8 @@ use super::expressions::{Binding, dimension, literal};
 use super::{VerilogOptions, Writer, banner, port_declaration, port_list, timescale};
 use crate::base::support::{HashSet, Name};
 use crate::hardware::emit::keywords::spelled;
-use crate::hardware::emit::names::{Ports, claim, reserved_words};
+use crate::hardware::emit::names::{claim, reserved_words};
+use crate::hardware::emit::ports::Ports;
 use crate::hardware::netlist::{Cell, HostId, HostModule, Net, Netlist, Parameter};
 
 /// The Verilog names of a host module and of its ports.
@@ -43,7 +44,12 @@ pub fn host_shells(netlist: &Netlist, options: &VerilogOptions) -> Option<String
     for (id, HostNames { module, inputs, outputs }) in name_hosts(netlist, options) {
         let host = &netlist.hosts[id];
         let declare = |direction, pins: &[Parameter], names: &[Name]| -> Vec<String> {
-            pins.iter().zip(names).map(|(pin, name)| port_declaration(direction, "wire", Some(pin.ty), name)).collect()
+            pins.iter()
+                .zip(names)
+                .map(|(pin, name)| {
+                    port_declaration(direction, "wire", pin.ty.is_signed(), &dimension(pin.ty.width()), name)
+                })
+                .collect()
         };
         let ports = [declare("input", &host.inputs, &inputs), declare("output", &host.outputs, &outputs)].concat();
         let _ = writeln!(shells, "\nmodule {} {};", spelled(&module), port_list(&ports));

@@ -5,6 +5,7 @@ mod expressions;
 mod hosts;
 mod outputs;
 mod registers;
+mod tables;
 mod testbench;
 
 use std::collections::hash_map::Entry;
@@ -13,12 +14,13 @@ use std::fmt::Write;
 pub use hosts::host_shells;
 pub use testbench::{Row, testbench};
 
-use self::expressions::{Binding, Expressions, dimension, literal, operands_to_name, part_select};
+use self::expressions::{Binding, Expressions, dimension, literal, operands_to_name};
 use self::outputs::Output;
 use super::VerilogOptions;
 use super::keywords::{self, spelled};
-use super::names::{Namer, Ports, claim};
-use crate::base::model::{OriginId, Type};
+use super::names::{Namer, claim};
+use super::ports::{ModulePort, Ports, Selection};
+use crate::base::model::OriginId;
 use crate::base::support::names::printable;
 use crate::base::support::{HashMap, Name, SecondaryMap, mask};
 use crate::hardware::netlist::{Cell, Net, Netlist, Parameter, Pin, RegisterId};
@@ -40,12 +42,7 @@ pub fn verilog(netlist: &Netlist, options: &VerilogOptions) -> String {
         namer,
         ports,
         parameters,
-        expressions: Expressions {
-            netlist,
-            names: SecondaryMap::new(),
-            read: SecondaryMap::new(),
-            is_declared_signed: SecondaryMap::new(),
-        },
+        expressions: Expressions::new(netlist),
         unused: Vec::new(),
         text: String::new(),
     };
@@ -70,9 +67,13 @@ fn timescale(options: &VerilogOptions) -> String {
 }
 
 /// `input  wire signed [7:0] name`.
-fn port_declaration(direction: &str, kind: &str, ty: Option<Type>, name: &str) -> String {
-    let sign = if ty.is_some_and(Type::is_signed) { "signed " } else { "" };
-    format!("{direction:6} {kind:4} {sign}{}{}", dimension(ty.map_or(1, Type::width)), spelled(name))
+fn port_declaration(direction: &str, kind: &str, is_signed: bool, dimension: &str, name: &str) -> String {
+    format!("{direction:6} {kind:4} {}{dimension}{}", if is_signed { "signed " } else { "" }, spelled(name))
+}
+
+/// An array has a range even if it has one bit.
+fn port_dimension(port: &ModulePort) -> String {
+    if port.is_array { format!("[{}:0] ", port.width - 1) } else { dimension(port.width) }
 }
 
 /// `(\n  a,\n  b\n);`, kept quiet for Verilator if it objects to a name.
@@ -105,6 +106,7 @@ impl Writer<'_> {
     fn module(&mut self) {
         let outputs = self.list_outputs();
         self.header();
+        self.declare_tables();
         let (wires, driven) = self.choose_wires(&outputs);
         self.declare_registers(&outputs);
         let mut instances = HashMap::default();
@@ -128,7 +130,7 @@ impl Writer<'_> {
     }
 
     fn header(&mut self) {
-        let (ports, interface) = (&self.ports, &self.netlist.interface);
+        let ports = &self.ports;
         let _ = writeln!(self.text, "// {} Do not edit.\n", banner(self.netlist));
         let _ = write!(self.text, "{}module {} ", timescale(self.options), spelled(&ports.module));
         if !self.parameters.is_empty() {
@@ -140,19 +142,16 @@ impl Writer<'_> {
                 self.netlist.parameters.values().zip(&self.parameters).map(declare).collect();
             let _ = write!(self.text, "#{} ", port_list(&declarations));
         }
-        let type_of = |pin: Pin| pin.ty(interface);
+        let output_kind = if self.options.registered_outputs { "reg" } else { "wire" };
+        let declare = |port: &ModulePort| {
+            let (direction, kind) = if port.is_input { ("input", "wire") } else { ("output", output_kind) };
+            port_declaration(direction, kind, port.is_signed, &port_dimension(port), &port.name)
+        };
         let controls = ["clk", &ports.reset].into_iter().chain(ports.clock_enable.as_deref());
         let mut declarations: Vec<String> =
-            controls.map(|name| port_declaration("input", "wire", None, name)).collect();
-        declarations
-            .extend(ports.inputs.iter().map(|(pin, name)| port_declaration("input", "wire", type_of(*pin), name)));
-        let outputs = ports
-            .outputs
-            .iter()
-            .map(|(pin, name)| (type_of(*pin), name))
-            .chain(ports.done.iter().map(|name| (None, name)));
-        let kind = if self.options.registered_outputs { "reg" } else { "wire" };
-        declarations.extend(outputs.map(|(ty, name)| port_declaration("output", kind, ty, name)));
+            controls.map(|name| port_declaration("input", "wire", false, "", name)).collect();
+        declarations.extend(ports.declared.iter().map(declare));
+        declarations.extend(ports.done.iter().map(|name| port_declaration("output", output_kind, false, "", name)));
         let _ = writeln!(self.text, "{};", port_list(&declarations));
     }
 
@@ -162,19 +161,21 @@ impl Writer<'_> {
         let mut needs_name = SecondaryMap::<Net, bool>::new();
         netlist.nodes.values().flat_map(|node| operands_to_name(node.cell)).for_each(|net| needs_name[net] = true);
         let is_in_branches = self.branching_cells(&fanouts);
-        let inputs: HashMap<Pin, &Name> = self.ports.inputs.iter().map(|(pin, name)| (*pin, name)).collect();
+        let inputs: HashMap<Pin, &Selection> = self.ports.inputs.iter().map(|(pin, name)| (*pin, name)).collect();
         let (mut wires, mut length) = (Vec::new(), SecondaryMap::<Net, u32>::new());
         for (net, node) in netlist.nodes.iter().filter(|&(net, _)| !is_in_branches[net]) {
             let inner: u32 = node.cell.operands().iter().map(|&operand| length[operand]).sum();
             let is_wiring = matches!(node.cell, Cell::Not(_) | Cell::Slice(..)) && inner == 0;
             self.expressions.is_declared_signed[net] = match node.cell {
-                Cell::Input(pin) => pin.is_signed(&netlist.interface),
+                Cell::Input(pin) => pin.is_signed(&netlist.interface) && inputs[&pin].low.is_none(),
                 Cell::Parameter(parameter) => netlist.parameters[parameter].ty.is_signed(),
                 _ => false,
             };
             self.expressions.names[net] = match node.cell {
                 Cell::Constant(_) | Cell::Argument(..) => continue,
-                Cell::Input(pin) => Some(spelled(inputs[&pin]).into()),
+                Cell::Input(pin) => {
+                    Some(self.expressions.selections[net].insert(inputs[&pin].clone()).spelled().into())
+                }
                 Cell::Register(register) => Some(self.registers[register].clone()),
                 Cell::Parameter(parameter) => Some(self.parameters[parameter.0 as usize].clone()),
                 cell => {
@@ -241,28 +242,24 @@ impl Writer<'_> {
     }
 
     fn tie_off_unused(&mut self) {
-        let mut by_cell: HashMap<Cell, u64> = HashMap::default();
-        let mut named = Vec::new();
+        let whole =
+            |name: &Name, width: u32| Selection { port: name.trim_matches(['\\', ' ']).into(), low: None, width };
+        let (mut by_cell, mut named) = (HashMap::<Cell, u64>::default(), Vec::new());
         for (net, name) in self.expressions.names.iter().filter_map(|(net, name)| Some((net, name.as_ref()?))) {
             match self.netlist[net].cell {
                 cell @ (Cell::Input(_) | Cell::Parameter(_)) => drop(by_cell.insert(cell, self.expressions.read[net])),
-                _ => named.push((name.to_string(), self.netlist[net].width, self.expressions.read[net])),
+                _ => named.push((whole(name, self.netlist[net].width), self.expressions.read[net])),
             }
         }
         let read = |cell: Cell| by_cell.get(&cell).copied().unwrap_or(0);
-        let inputs = self
-            .ports
-            .inputs
-            .iter()
-            .map(|(pin, name)| (spelled(name), pin.width(&self.netlist.interface), read(Cell::Input(*pin))));
+        let inputs = self.ports.inputs.iter().map(|(pin, selection)| (selection.clone(), read(Cell::Input(*pin))));
         let parameters = self.netlist.parameters.iter().zip(&self.parameters);
-        let parameters =
-            parameters.map(|((id, it), name)| (name.to_string(), it.ty.width(), read(Cell::Parameter(id))));
-        for (name, width, read) in inputs.chain(parameters).chain(named) {
-            let mut unread = !read & mask(width);
+        let parameters = parameters.map(|((id, it), name)| (whole(name, it.ty.width()), read(Cell::Parameter(id))));
+        for (selection, read) in inputs.chain(parameters).chain(named) {
+            let mut unread = !read & mask(selection.width);
             while unread != 0 {
                 let (low, run) = (unread.trailing_zeros(), (unread >> unread.trailing_zeros()).trailing_ones());
-                self.unused.push(if run == width { name.clone() } else { part_select(&name, low, run) });
+                self.unused.push(if run == selection.width { selection.spelled() } else { selection.bits(low, run) });
                 unread &= !(mask(run) << low);
             }
         }

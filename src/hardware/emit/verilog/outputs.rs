@@ -3,13 +3,15 @@
 use super::Writer;
 use super::expressions::{Binding, dimension, literal};
 use crate::base::support::Name;
-use crate::hardware::emit::keywords::spelled;
 use crate::hardware::netlist::{Meaning, Net, Pin};
 
 pub struct Output {
     pub name: Name,
     pub net: Net,
     pub is_signed: bool,
+    /// The whole port or one element of it.
+    identifier: Name,
+    is_element: bool,
     idle: Idle,
     /// The register that keeps the last instant's value, for an output that needs one to hold it.
     keeper: Option<Name>,
@@ -36,32 +38,45 @@ impl Writer<'_> {
     pub(super) fn list_outputs(&mut self) -> Vec<Output> {
         let interface = &self.netlist.interface;
         let mut outputs = Vec::new();
-        for ((pin, name), &(_, net)) in self.ports.outputs.iter().zip(&self.netlist.outputs) {
+        for ((pin, selection), &(_, net)) in self.ports.outputs.iter().zip(&self.netlist.outputs) {
             let idle = if let Pin::Status(_) = pin { Idle::Zero } else { Idle::Anything };
+            let (name, identifier, is_element) =
+                (selection.spelled().into(), selection.identifier(), selection.low.is_some());
             outputs.push(Output {
-                name: spelled(name).into(),
+                name,
                 net,
                 is_signed: pin.is_signed(interface),
+                identifier,
+                is_element,
                 idle,
                 keeper: None,
             });
         }
         if let Some(name) = self.ports.done.clone() {
             let net = self.netlist.tapped(|meaning| meaning == Meaning::Done).next().expect("the options were checked");
-            outputs.push(Output { name, net, is_signed: false, idle: Idle::Held(0), keeper: None });
+            outputs.push(Output {
+                identifier: name.clone(),
+                name,
+                net,
+                is_signed: false,
+                is_element: false,
+                idle: Idle::Held(0),
+                keeper: None,
+            });
         }
         if self.options.clock_enable && !self.options.registered_outputs {
             for output in outputs.iter_mut().filter(|output| matches!(output.idle, Idle::Held(_))) {
-                output.keeper =
-                    Some(self.namer.taken.fresh(&format!("{}_last", output.name.trim_matches(['\\', ' ']))));
+                output.keeper = Some(self.namer.taken.fresh(&format!("{}_last", output.identifier)));
             }
         }
         outputs
     }
 
-    /// Whether the port shows its net in every cycle, so that its name can stand for the net.
+    /// Whether the port is its net and nothing else in every cycle, so that its name can stand for the net.
     pub(super) fn is_direct(&self, output: &Output) -> bool {
-        !self.options.registered_outputs && (!self.options.clock_enable || output.idle == Idle::Anything)
+        !output.is_element
+            && !self.options.registered_outputs
+            && (!self.options.clock_enable || output.idle == Idle::Anything)
     }
 
     /// The outputs that have a register, each with the name of that.

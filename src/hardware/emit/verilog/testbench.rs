@@ -6,10 +6,10 @@
 use std::fmt::Write;
 
 use super::expressions::dimension;
-use super::{VerilogOptions, banner, timescale};
-use crate::base::support::{Name, mask};
+use super::{VerilogOptions, banner, port_dimension, timescale};
+use crate::base::support::mask;
 use crate::hardware::emit::keywords::spelled;
-use crate::hardware::emit::names::Ports;
+use crate::hardware::emit::ports::{ModulePort, Ports, Selection};
 use crate::hardware::netlist::{Netlist, Pin};
 
 /// A wider row takes several words of the table, since simulators limit the length of a number.
@@ -38,8 +38,8 @@ pub enum Row {
 struct Bench<'a> {
     options: &'a VerilogOptions,
     ports: Ports,
-    inputs: Vec<(Name, u32)>,
-    outputs: Vec<(Name, u32)>,
+    inputs: Vec<Selection>,
+    outputs: Vec<Selection>,
 }
 
 /// The bench, and its table apart if `vector_file` names a file for that. It prints `PASS`, or else a line
@@ -51,9 +51,8 @@ pub fn testbench(
     vector_file: Option<&str>,
 ) -> (String, String) {
     let ports = Ports::new(&netlist.interface, options);
-    let sized =
-        |pins: &[(Pin, Name)]| pins.iter().map(|(pin, name)| (name.clone(), pin.width(&netlist.interface))).collect();
-    let bench = Bench { options, inputs: sized(&ports.inputs), outputs: sized(&ports.outputs), ports };
+    let selections = |pins: &[(Pin, Selection)]| pins.iter().map(|(_, selection)| selection.clone()).collect();
+    let bench = Bench { options, inputs: selections(&ports.inputs), outputs: selections(&ports.outputs), ports };
     let rows: Vec<&Row> = options.no_initial_values.then_some(&Row::Reset).into_iter().chain(rows).collect();
     let table: Vec<String> = rows.iter().flat_map(|row| bench.encode(row)).collect();
 
@@ -78,8 +77,8 @@ pub fn testbench(
 
 impl Bench<'_> {
     fn row_width(&self) -> usize {
-        let inputs = self.inputs.iter().map(|(_, width)| width);
-        let outputs = self.outputs.iter().map(|(_, width)| width + 1);
+        let inputs = self.inputs.iter().map(|input| input.width);
+        let outputs = self.outputs.iter().map(|output| output.width + 1);
         1 + (inputs.sum::<u32>() + outputs.sum::<u32>()) as usize
     }
 
@@ -97,8 +96,8 @@ impl Bench<'_> {
         let mut push = |value: u64, width: u32| bits.extend((0..width).rev().map(|place| (value >> place & 1) as u32));
         push(matches!(row, Row::Reset).into(), 1);
         if let Row::Instant { inputs, expected } = row {
-            inputs.iter().zip(&self.inputs).for_each(|(&value, &(_, width))| push(value, width));
-            for (value, &(_, width)) in expected.iter().zip(&self.outputs) {
+            inputs.iter().zip(&self.inputs).for_each(|(&value, input)| push(value, input.width));
+            for (value, &Selection { width, .. }) in expected.iter().zip(&self.outputs) {
                 push(value.is_some().into(), 1);
                 push(value.unwrap_or(0) & mask(width), width);
             }
@@ -110,12 +109,12 @@ impl Bench<'_> {
 
     fn declarations(&self, words: usize) -> String {
         let mut text = String::from("  reg clk, reset, enable;\n");
-        for (name, width) in &self.inputs {
-            let _ = writeln!(text, "  reg {}in_{name};", dimension(*width));
+        for port in &self.ports.declared {
+            let (kind, side) = if port.is_input { ("reg", "in") } else { ("wire", "out") };
+            let _ = writeln!(text, "  {kind} {}{side}_{};", port_dimension(port), port.name);
         }
-        for (name, width) in &self.outputs {
-            let _ =
-                writeln!(text, "  wire {0}out_{name};\n  reg {0}want_{name};\n  reg check_{name};", dimension(*width));
+        for output in &self.outputs {
+            let _ = writeln!(text, "  reg {}want_{1};\n  reg check_{1};", dimension(output.width), tag(output));
         }
         let _ = writeln!(text, "  reg [{}:0] rows [0:{}];", self.word_width() - 1, words.max(1) - 1);
         text + "  integer row, instant;\n"
@@ -126,22 +125,24 @@ impl Bench<'_> {
         let mut connections = vec![".clk(clk)".to_owned(), format!(".{}({polarity}reset)", self.ports.reset)];
         connections.extend(self.ports.clock_enable.iter().map(|name| format!(".{name}(enable)")));
         connections.extend(self.ports.done.iter().map(|name| format!(".{name}()")));
-        connections.extend(self.inputs.iter().map(|(name, _)| format!(".{}(in_{name})", spelled(name))));
-        connections.extend(self.outputs.iter().map(|(name, _)| format!(".{}(out_{name})", spelled(name))));
+        let connect = |port: &ModulePort| {
+            format!(".{}({}_{})", spelled(&port.name), if port.is_input { "in" } else { "out" }, port.name)
+        };
+        connections.extend(self.ports.declared.iter().map(connect));
         format!("  {} dut (\n    {}\n  );\n", spelled(&self.ports.module), connections.join(",\n    "))
     }
 
     /// The statements that play one row.
     fn cycle(&self) -> String {
         let mut fields = vec!["reset".to_owned()];
-        fields.extend(self.inputs.iter().map(|(name, _)| format!("in_{name}")));
-        fields.extend(self.outputs.iter().map(|(name, _)| format!("check_{name}, want_{name}")));
+        fields.extend(self.inputs.iter().map(|input| format!("in_{input}")));
+        fields.extend(self.outputs.iter().map(|output| format!("check_{0}, want_{0}", tag(output))));
         let word = |index: usize| if index == 0 { "rows[row]".to_owned() } else { format!("rows[row + {index}]") };
         let words: Vec<String> = (0..self.words_in_a_row()).rev().map(word).collect();
         let list =
             |items: &[String]| items.chunks(6).map(|line| line.join(", ")).collect::<Vec<_>>().join(",\n       ");
 
-        let checks: String = self.outputs.iter().map(|(name, _)| check(name)).collect();
+        let checks: String = self.outputs.iter().map(check).collect();
         let (before_edge, after_edge) = if self.options.registered_outputs { ("", &*checks) } else { (&*checks, "") };
         let mut text = format!("      {{{}}} = {{{}}};\n", list(&fields), list(&words));
         text += "      if (!reset) instant = instant + 1;\n";
@@ -154,10 +155,16 @@ impl Bench<'_> {
     }
 }
 
-fn check(name: &str) -> String {
+/// What the expectation of an output is named after. No name of the user's has a `$`.
+fn tag(output: &Selection) -> String {
+    output.low.map_or(output.port.to_string(), |low| format!("{}${}", output.port, low / output.width))
+}
+
+fn check(output: &Selection) -> String {
+    let tag = tag(output);
     format!(
-        "      if (check_{name} && out_{name} !== want_{name}) begin
-        $display(\"MISMATCH instant %0d {name} expected %0d got %0d\", instant, want_{name}, out_{name});
+        "      if (check_{tag} && out_{output} !== want_{tag}) begin
+        $display(\"MISMATCH instant %0d {output} expected %0d got %0d\", instant, want_{tag}, out_{output});
         fail;
       end
 "

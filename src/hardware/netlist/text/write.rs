@@ -31,6 +31,10 @@ pub fn write(netlist: &Netlist) -> String {
     text.extend(
         netlist.hosts.values().map(|it| format!("host {}{} ->{}\n", it.name, typed(&it.inputs), typed(&it.outputs))),
     );
+    for table in netlist.tables.values() {
+        let words: String = table.words.iter().map(|word| format!(" {word}")).collect();
+        let _ = writeln!(text, "table {} {}{words}", table.name, table.width);
+    }
     text.extend(origins.files.iter().map(|file| format!("file {}\n", printable(file))));
 
     let taps: Vec<_> =
@@ -72,6 +76,7 @@ pub fn write(netlist: &Netlist) -> String {
                 format!(" {role} {} n{}", register.initial, register.next.0)
             }
             Cell::Parameter(id) => format!(" {}", id.0),
+            Cell::Lookup(table, _) => format!(" {}", table.0),
             Cell::Slice(_, low) => format!(" {low}"),
             Cell::Host { module, output, .. } => format!(" {} {output}", module.0),
             _ => String::new(),

@@ -45,7 +45,8 @@ impl Printer<'_> {
         let symbols = &self.program.symbols;
         let combiners = symbols.signals.values().filter_map(|signal| signal.combine);
         let routines: std::collections::BTreeSet<RoutineId> = needs.routines.iter().copied().chain(combiners).collect();
-        if symbols.host_types.is_empty() && needs.constants.is_empty() && routines.is_empty() {
+        if symbols.host_types.is_empty() && needs.constants.is_empty() && needs.tables.is_empty() && routines.is_empty()
+        {
             return;
         }
         self.text.push_str("data Definitions:\n");
@@ -60,6 +61,12 @@ impl Printer<'_> {
                 None => String::new(),
             };
             let _ = writeln!(self.text, "constant {name}{value} : {};", symbols.type_name(constant.ty));
+        }
+        for &id in &needs.tables {
+            let (name, table) = (self.name(Named::Table(id)), &symbols.tables[id]);
+            let entries: Vec<String> = table.words.iter().map(|&word| self.literal(word, table.ty)).collect();
+            let ty = symbols.type_name(table.ty);
+            let _ = writeln!(self.text, "constant {name} = {{{}}} : {ty}[{}];", entries.join(", "), entries.len());
         }
         for id in routines {
             let signature = self.signature(id);
@@ -110,9 +117,11 @@ impl Printer<'_> {
     pub(super) fn write_expression(&mut self, id: ExprId, context: u8, text: &mut String) {
         let expr = &self.program.symbols.exprs[id];
         let precedence = match expr.op {
-            Op::Convert(operand) => return deep(|| self.write_expression(operand, context, text)),
+            Op::Convert(operand) | Op::Checked(operand, _) => {
+                return deep(|| self.write_expression(operand, context, text));
+            }
             Op::Binary(op, _) => op.precedence(),
-            Op::If(_) | Op::Unary(..) => 0,
+            Op::If(_) | Op::Select(_) | Op::Unary(..) => 0,
             _ => u8::MAX,
         };
         text.push_str(if precedence < context { "(" } else { "" });
@@ -134,7 +143,25 @@ impl Printer<'_> {
                 ["if ", " then ", " else "].into_iter().zip(parts).for_each(|(word, part)| operand(word, part, 1));
                 String::new()
             }
+            Op::Select(ref operands) => {
+                let index = format!("({})", deep(|| self.expression(operands[0])));
+                deep(|| self.choice(&index, &operands[1..], 0))
+            }
             Op::Literal(word) => self.literal(word, expr.ty),
+            Op::Cast(operand) => format!("{}({})", expr.ty, deep(|| self.expression(operand))),
+            Op::Concat(ref parts) => {
+                let sized = |&part: &ExprId| {
+                    format!(
+                        "{}({})",
+                        Type::unsigned(self.program.symbols.exprs[part].ty.width()),
+                        deep(|| self.expression(part))
+                    )
+                };
+                format!("concat({})", parts.iter().map(sized).collect::<Vec<_>>().join(", "))
+            }
+            Op::Lookup(table, index) => {
+                format!("{}[{}]", self.name(Named::Table(table)), deep(|| self.expression(index)))
+            }
             Op::Constant(id) => self.name(Named::Constant(id)).into(),
             Op::Variable(id) => self.name(Named::Variable(id)).into(),
             Op::Value(id) => format!("?{}", self.name(Named::Signal(id))),
@@ -145,10 +172,30 @@ impl Printer<'_> {
             Op::Call(id, ref arguments) => {
                 format!("{}({})", self.name(Named::Routine(id)), self.expressions(arguments))
             }
-            Op::Convert(_) => String::new(),
+            Op::Convert(_) | Op::Checked(..) => String::new(),
         };
         text.push_str(&rest);
         text.push_str(if precedence < context { ")" } else { "" });
+    }
+
+    /// A balanced choice among `elements`, of which the first has the index `first`. Out of range it is zero.
+    fn choice(&mut self, index: &str, elements: &[ExprId], first: usize) -> String {
+        let [only] = *elements else {
+            let (low, high) = elements.split_at(elements.len() / 2);
+            let middle = first + low.len();
+            return format!(
+                "if {index} < {middle} then ({}) else ({})",
+                self.choice(index, low, first),
+                self.choice(index, high, middle)
+            );
+        };
+        let (ty, element) = (self.program.symbols.exprs[only].ty, self.expression(only));
+        match ty {
+            // It has no literal.
+            Type::Host(_) => element,
+            _ if ty.is_integer() => format!("if {index} = {first} then {element} else {ty}(0)"),
+            _ => format!("if {index} = {first} then {element} else {}", self.literal(0, ty)),
+        }
     }
 
     pub(super) fn test(&mut self, id: TestId) -> String {

@@ -9,9 +9,9 @@ use std::fmt::Write;
 
 use super::variables::watchers_share_variables;
 use super::{
-    ConstantId, Needs, Op, PauseId, Program, RoutineId, SignalId, SignalRole, Status, Stmt, TrapId, VariableId,
+    ConstantId, Needs, Op, PauseId, Program, RoutineId, SignalId, SignalRole, Status, Stmt, TableId, TrapId, VariableId,
 };
-use crate::base::support::names::Namespace;
+use crate::base::support::names::{Namespace, identifier};
 use crate::base::support::{HashMap, HashSet, Name};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -19,6 +19,7 @@ enum Named {
     Signal(SignalId),
     Variable(VariableId),
     Constant(ConstantId),
+    Table(TableId),
     Routine(RoutineId),
     Trap(TrapId),
     Label(PauseId),
@@ -42,9 +43,14 @@ pub fn print(program: &Program) -> String {
              % This listing is for reading; it does not compile to the same program.\n\n",
         );
     }
-    let ports: Vec<_> = program.symbols.global_signals().filter(|(_, it)| it.role != SignalRole::Tick).collect();
     for (id, _) in program.symbols.global_signals() {
         printer.name(Named::Signal(id));
+    }
+    for element in program.interface.ports.values().filter_map(|port| port.element.as_ref()) {
+        printer.spaces[..2].iter_mut().for_each(|space| space.reserve(&element.array));
+    }
+    if program.symbols.exprs.values().any(|expr| matches!(expr.op, Op::Concat(_))) {
+        printer.spaces[2].reserve("concat");
     }
     // A variable or a constant would hide a status that an expression reads.
     for expr in program.symbols.exprs.values() {
@@ -55,9 +61,12 @@ pub fn print(program: &Program) -> String {
     }
     printer.data_unit(&Needs::of(program));
     let _ = writeln!(printer.text, "module {}:", program.interface.module);
-    for ((id, _), port) in ports.into_iter().zip(program.interface.ports.values()) {
-        let declaration = printer.signal_declaration(id);
-        let _ = writeln!(printer.text, "{} {declaration};", port.direction.keyword());
+    let ports: Vec<_> = program.interface.ports.iter().collect();
+    for alike in ports.chunk_by(|a, b| a.1.declared_name() == b.1.declared_name()) {
+        let (id, port) = alike[0];
+        let length = port.element.as_ref().map_or_else(String::new, |_| format!("[{}]", alike.len()));
+        let ty = printer.signal_type(program.symbols.port_signal(id));
+        let _ = writeln!(printer.text, "{} {}{length}{ty};", port.direction.keyword(), port.declared_name());
     }
     for relation in &program.interface.relations {
         let _ = writeln!(printer.text, "relation {};", program.interface.show_relation(relation));
@@ -101,6 +110,7 @@ impl<'a> Printer<'a> {
             Named::Signal(id) => (0, symbols.signals[id].name.as_str()),
             Named::Variable(id) => (1, symbols.variables[id].name.as_str()),
             Named::Constant(id) => (1, symbols.constants[id].name.as_str()),
+            Named::Table(id) => (1, symbols.tables[id].name.as_str()),
             Named::Routine(id) => (2, symbols.routines[id].name.as_str()),
             Named::Trap(id) => (3, tree.traps[id].as_str()),
             Named::Label(id) => (4, self.program.origins[tree.pauses[id].origin].stem.as_str()),
@@ -109,16 +119,26 @@ impl<'a> Printer<'a> {
         if crate::language::syntax::is_keyword(wanted) {
             space.reserve(wanted);
         }
-        self.names.entry(thing).or_insert_with(|| space.fresh(wanted)).clone()
+        // Only the ports are still arrays.
+        let is_port = matches!(thing, Named::Signal(id) if matches!(symbols.signals[id].role, SignalRole::Port(_)));
+        self.names
+            .entry(thing)
+            .or_insert_with(|| space.fresh(&if is_port { wanted.into() } else { identifier(wanted) }))
+            .clone()
     }
 
     fn signal_declaration(&mut self, id: SignalId) -> String {
-        let (name, signal) = (self.name(Named::Signal(id)), &self.program.symbols.signals[id]);
-        let Some(memory) = signal.memory else { return name.into() };
+        format!("{}{}", self.name(Named::Signal(id)), self.signal_type(id))
+    }
+
+    /// What follows the name in the declaration of a signal.
+    fn signal_type(&mut self, id: SignalId) -> String {
+        let signal = &self.program.symbols.signals[id];
+        let Some(memory) = signal.memory else { return String::new() };
         let (initial, ty) = self.initial_and_type(memory);
         match signal.combine {
-            Some(function) => format!("{name}{initial} : combine {ty} with {}", self.name(Named::Routine(function))),
-            None => format!("{name}{initial} : {ty}"),
+            Some(function) => format!("{initial} : combine {ty} with {}", self.name(Named::Routine(function))),
+            None => format!("{initial} : {ty}"),
         }
     }
 

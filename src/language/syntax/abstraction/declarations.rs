@@ -1,7 +1,9 @@
 //! Modules, data units and what they declare.
 
 use super::{Kind, NodeId, NodeKind, Parts, Reader};
-use crate::language::syntax::ast::{Callable, Data, DataItem, Module, Parameter, Relation, Signal, Type, Variable};
+use crate::language::syntax::ast::{
+    Callable, Data, DataItem, Element, ExprId, Module, Parameter, Relation, Signal, Type, Variable,
+};
 
 impl Reader<'_> {
     pub(super) fn module(&mut self, node: NodeId) {
@@ -34,7 +36,7 @@ impl Reader<'_> {
 
     fn relation(&mut self, node: NodeId) -> Relation {
         let parts = self.tree.parts(node);
-        let mut names = self.names(&parts);
+        let mut names = self.each(&parts, NodeKind::Element, Self::element);
         if parts.has(Kind::Implies) {
             Relation::Implies(names.remove(0), names.remove(0))
         } else {
@@ -47,6 +49,7 @@ impl Reader<'_> {
             let parts = reader.tree.parts(node);
             Signal {
                 name: reader.name(&parts),
+                length: reader.length(&parts),
                 initial: reader.optional_expression(&parts),
                 ty: reader.optional_type(&parts),
                 combine: reader.child(&parts, NodeKind::Callable).map(|with| reader.callable(with)),
@@ -65,7 +68,16 @@ impl Reader<'_> {
 
     fn optional_type(&mut self, outer: &Parts) -> Option<Type> {
         let parts = self.tree.parts(self.child(outer, NodeKind::Type)?);
-        Some(Type { name: self.name(&parts), width: self.optional_expression(&parts) })
+        Some(Type { name: self.name(&parts), width: self.optional_expression(&parts), length: self.length(&parts) })
+    }
+
+    fn length(&mut self, outer: &Parts) -> Option<ExprId> {
+        self.optional_expression(&self.tree.parts(self.child(outer, NodeKind::Length)?))
+    }
+
+    pub(super) fn element(&mut self, node: NodeId) -> Element {
+        let parts = self.tree.parts(node);
+        Element { name: self.name(&parts), index: self.optional_expression(&parts) }
     }
 
     pub(super) fn ty(&mut self, outer: &Parts) -> Type {

@@ -33,6 +33,13 @@ impl Reader<'_> {
             }
             ExpressionKind::If => Expr::If(operand(0), operand(1), operand(2)),
             ExpressionKind::Pre => Expr::Pre(operand(0)),
+            ExpressionKind::Subscript if parts.has(Kind::Colon) => Expr::Slice(operand(0), [operand(1), operand(2)]),
+            ExpressionKind::Subscript => Expr::Index(operand(0), operand(1)),
+            ExpressionKind::List => Expr::List((0..parts.nodes.len()).map(operand).collect()),
+            ExpressionKind::Cast => {
+                let value = operand(1);
+                Expr::Cast(Box::new(deep(|| self.ty(&parts))), value)
+            }
             ExpressionKind::Literal => self.literal(first),
             ExpressionKind::Name => Expr::Name(self.name(&parts)),
             ExpressionKind::Value if first.kind == Kind::Value => Expr::Value(self.name(&parts)),
@@ -58,6 +65,24 @@ impl Reader<'_> {
         let parts = self.tree.parts(node);
         let (&test, count) = parts.nodes.split_last().expect("a delay has a test");
         let count = count.first().map(|&count| self.expression(count));
-        Delay { immediate: parts.has(Kind::Immediate), count, test: self.expression(test) }
+        let (immediate, test) = (parts.has(Kind::Immediate), self.expression(test));
+        let as_counted =
+            if immediate || count.is_some() { None } else { self.count_and_test(test, self.tree.span(node).start) };
+        Delay { immediate, count, test, as_counted }
+    }
+
+    /// Reads `N[A] and B`, which begins at `start`, as the count `N` and the test `[A] and B`.
+    fn count_and_test(&mut self, test: ExprId, start: u32) -> Option<(ExprId, ExprId)> {
+        let Spanned { ref node, span } = self.ast.exprs[test];
+        let (count, node) = match *node {
+            _ if span.start != start => return None,
+            Expr::Index(count, inner) => (count, Expr::Bracketed(inner)),
+            Expr::Binary(op, left, right) => {
+                let (count, left) = deep(|| self.count_and_test(left, start))?;
+                (count, Expr::Binary(op, left, right))
+            }
+            _ => return None,
+        };
+        Some((count, self.ast.exprs.push(Spanned { node, span })))
     }
 }

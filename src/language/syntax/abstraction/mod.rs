@@ -54,7 +54,7 @@ impl<'a> Reader<'a> {
     fn ident(&mut self, Token { kind, span }: Token) -> Ident {
         let text = self.tree.text(span);
         // A label may be a number.
-        let digits = text.trim_start_matches('0');
+        let digits = text.trim_start_matches(['0', '_']);
         let name = if kind != Kind::Integer {
             text
         } else if digits.is_empty() {

@@ -85,11 +85,11 @@ impl Reader<'_> {
             StatementKind::Halt => Stmt::Halt,
             StatementKind::Gotopause => Stmt::Gotopause(self.name(parts)),
             StatementKind::Emit if parts.has(Kind::Emit) => {
-                Stmt::Emit(self.name(parts), self.optional_expression(parts))
+                Stmt::Emit(self.element(parts.nodes[0]), self.optional_expression(parts))
             }
-            StatementKind::Emit => Stmt::Sustain(self.name(parts), self.optional_expression(parts)),
+            StatementKind::Emit => Stmt::Sustain(self.element(parts.nodes[0]), self.optional_expression(parts)),
             StatementKind::Exit => Stmt::Exit(self.name(parts), self.optional_expression(parts)),
-            StatementKind::Assign => Stmt::Assign(self.name(parts), self.expression(parts.nodes[0])),
+            StatementKind::Assign => Stmt::Assign(self.expression(parts.nodes[0]), self.expression(parts.nodes[1])),
             StatementKind::Call => Stmt::Call(Box::new(self.call(&self.tree.parts(parts.nodes[0])))),
             StatementKind::Run => Stmt::Run(Box::new(self.run(parts))),
             _ => return None,
@@ -116,7 +116,11 @@ impl Reader<'_> {
                 let weak = parts.tokens[0].kind == Kind::Weak;
                 Stmt::Abort { weak, body: self.body(parts), cases: self.cases(parts, Self::delay) }
             }
-            StatementKind::Suspend => Stmt::Suspend(self.body(parts), self.own_delay(parts)),
+            StatementKind::Suspend => {
+                let (body, mut delay) = (self.body(parts), self.own_delay(parts));
+                delay.guard.as_counted = None;
+                Stmt::Suspend(body, delay)
+            }
             StatementKind::Do if parts.has(Kind::Upto) => Stmt::Upto(self.body(parts), self.own_delay(parts)),
             StatementKind::Do => {
                 let (body, delay) = (self.body(parts), self.own_delay(parts));
@@ -184,7 +188,7 @@ impl Reader<'_> {
     fn renaming(&mut self, keyword: Kind, node: NodeId) -> (Actual, Ident) {
         let parts = self.tree.parts(node);
         let actual = match keyword {
-            Kind::Signal => Actual::Signal(self.name(&parts)),
+            Kind::Signal => Actual::Signal(self.element(parts.nodes[0])),
             Kind::Type => Actual::Type(self.ty(&parts)),
             Kind::Constant => Actual::Constant(self.expression(parts.nodes[0])),
             Kind::Function => Actual::Function(self.callable(parts.nodes[0])),

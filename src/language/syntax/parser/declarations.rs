@@ -104,14 +104,18 @@ impl Parser<'_> {
     }
 
     fn relation(&mut self) -> Parsed {
-        self.name()?;
-        if self.after(Kind::Implies, Self::name)? {
+        self.element()?;
+        if self.after(Kind::Implies, Self::element)? {
             return Ok(());
         }
         if !self.eat(Kind::Hash) {
             return Err(self.expected("`#` or `=>`"));
         }
-        self.separated(Kind::Hash, Self::name)
+        self.separated(Kind::Hash, Self::element)
+    }
+
+    fn optional_length(&mut self) -> Parsed {
+        if self.peek() == Kind::OpenBracket { self.node(NodeKind::Length, Self::optional_index) } else { Ok(()) }
     }
 
     pub(super) fn signals(&mut self) -> Parsed {
@@ -121,6 +125,7 @@ impl Parser<'_> {
     /// `S`, `S := 0 : combine integer with +`, or the old `S(integer)`.
     fn signal(&mut self) -> Parsed {
         self.name()?;
+        self.optional_length()?;
         let (has_initial, open) = (self.initial_value()?, self.token());
         if !self.eat(Kind::Colon) && !self.eat(Kind::OpenParen) {
             return if has_initial { Err(self.expected("`:` and a type")) } else { Ok(()) };
@@ -169,13 +174,14 @@ impl Parser<'_> {
         self.node(NodeKind::Type, |parser| {
             let sign = ["unsigned", "signed"].into_iter().find(|word| parser.at_word(word));
             parser.name()?;
-            let Some(sign) = sign.filter(|_| parser.eat(Kind::Less)) else { return Ok(()) };
+            let Some(sign) = sign.filter(|_| parser.eat(Kind::Less)) else { return parser.optional_length() };
             let help = format!("a sized type is written `{sign}<[8]>`");
             let open = parser.expect(Kind::OpenBracket).map_err(|problem| problem.help(help))?;
             parser.expression()?;
             parser.close(open)?;
             parser.split_greater_equal();
-            parser.expect(Kind::Greater).map(drop)
+            parser.expect(Kind::Greater)?;
+            parser.optional_length()
         })
     }
 

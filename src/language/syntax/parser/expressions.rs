@@ -1,6 +1,6 @@
 //! Data expressions, by precedence climbing.
 
-use super::{ExpressionKind, Kind, NodeKind, Parsed, Parser};
+use super::{ExpressionKind, Kind, Mark, NodeKind, Parsed, Parser};
 use crate::base::model::BinaryOp;
 use crate::language::syntax::numbers::number;
 
@@ -30,6 +30,9 @@ impl Parser<'_> {
 
     /// An expression with no binary operator outside brackets, unless it starts with `not` or `if`.
     pub(super) fn operand(&mut self) -> Parsed {
+        if self.at_sized_type() {
+            return self.node(NodeKind::Expression(ExpressionKind::Cast), Self::cast);
+        }
         let (start, first) = (self.mark(), self.bump());
         let kind = match first.kind {
             Kind::Name if self.peek() == Kind::OpenParen => match self.in_count && self.at_bracketed_test() {
@@ -46,6 +49,10 @@ impl Parser<'_> {
             Kind::Pre => self.previous().map(|()| ExpressionKind::Pre)?,
             Kind::Minus | Kind::Tilde => self.nested(Self::operand).map(|()| ExpressionKind::Unary)?,
             Kind::Not => self.operators(BinaryOp::Equal.precedence()).map(|()| ExpressionKind::Unary)?,
+            Kind::OpenBrace => {
+                self.separated(Kind::Comma, Self::expression)?;
+                self.close(first).map(|()| ExpressionKind::List)?
+            }
             Kind::If => self.choice().map(|()| ExpressionKind::If)?,
             Kind::OpenParen | Kind::OpenBracket if first.kind == Kind::OpenParen || self.in_test => {
                 self.expression()?;
@@ -57,7 +64,46 @@ impl Parser<'_> {
             }
         };
         self.finish(start, NodeKind::Expression(kind));
+        if matches!(kind, ExpressionKind::Name | ExpressionKind::Value | ExpressionKind::Pre) {
+            self.subscripts(start)?;
+        }
         Ok(())
+    }
+
+    /// Any `[i]` and `[h:l]` after the operand that begins at `start`.
+    fn subscripts(&mut self, start: Mark) -> Parsed {
+        while self.peek() == Kind::OpenBracket && !(self.in_count && self.at_bracketed_test()) {
+            let open = self.bump();
+            self.nested(Self::expression)?;
+            self.after(Kind::Colon, |parser| parser.nested(Self::expression))?;
+            self.close(open)?;
+            self.finish(start, NodeKind::Expression(ExpressionKind::Subscript));
+        }
+        Ok(())
+    }
+
+    pub(super) fn at_sized_type(&self) -> bool {
+        self.ahead(1) == Kind::Less
+            && self.ahead(2) == Kind::OpenBracket
+            && (self.at_word("unsigned") || self.at_word("signed"))
+    }
+
+    fn cast(&mut self) -> Parsed {
+        self.type_name()?;
+        let open = self.expect(Kind::OpenParen)?;
+        self.expression()?;
+        self.close(open)
+    }
+
+    /// `[e]`, if that is next.
+    pub(super) fn optional_index(&mut self) -> Parsed {
+        let open = self.token();
+        self.after(Kind::OpenBracket, |parser| parser.expression().and_then(|()| parser.close(open))).map(drop)
+    }
+
+    /// `S` or `S[i]`.
+    pub(super) fn element(&mut self) -> Parsed {
+        self.node(NodeKind::Element, |parser| parser.name().and_then(|()| parser.optional_index()))
     }
 
     /// What follows `pre`.

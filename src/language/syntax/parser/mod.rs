@@ -207,7 +207,11 @@ impl<'a> Parser<'a> {
 
     /// Expects the bracket that matches `open`.
     fn close(&mut self, open: Token) -> Parsed {
-        let closer = if open.kind == Kind::OpenParen { Kind::CloseParen } else { Kind::CloseBracket };
+        let closer = match open.kind {
+            Kind::OpenParen => Kind::CloseParen,
+            Kind::OpenBrace => Kind::CloseBrace,
+            _ => Kind::CloseBracket,
+        };
         self.expect(closer).map(drop).map_err(|problem| problem.label(open.span, "to close this").into())
     }
 

@@ -2,6 +2,7 @@
 
 use super::endings::closes_statement;
 use super::{Kind, NodeKind, Parsed, Parser, Token};
+use crate::base::source::Problem;
 use crate::language::syntax::tree::StatementKind;
 
 impl Parser<'_> {
@@ -71,10 +72,11 @@ impl Parser<'_> {
         }
     }
 
-    fn not_a_statement(&self) -> Box<crate::base::source::Problem> {
+    fn not_a_statement(&self) -> Box<Problem> {
         let problem = self.expected("a statement");
         match self.peek() {
             _ if self.at_declaration() => problem.help("declarations come before the module's body").into(),
+            Kind::OpenBrace | Kind::CloseBrace => problem.help("group statements with `[` and `]`").into(),
             Kind::End | Kind::Else | Kind::CloseBracket if self.at_end_of_block() => {
                 problem.help("write `nothing` for an empty body").into()
             }
@@ -108,11 +110,13 @@ impl Parser<'_> {
             self.expect(Kind::Pause).map_err(|problem| problem.help("only a `pause` can have a label"))?;
             return Ok(StatementKind::Pause);
         }
-        if !matches!(self.ahead(1), Kind::Assign | Kind::Equal) {
+        if self.peek() != Kind::Name || !matches!(self.ahead(1), Kind::Assign | Kind::Equal | Kind::OpenBracket) {
             return Err(self.expected("a statement"));
         }
-        self.name()?;
-        self.eat_or_correct(Kind::Assign, Kind::Equal, "`=` compares; an assignment is written `:=`");
+        self.operand()?;
+        if !self.eat_or_correct(Kind::Assign, Kind::Equal, "`=` compares; an assignment is written `:=`") {
+            return Err(self.expected("`:=`"));
+        }
         self.expression().map(|()| StatementKind::Assign)
     }
 
@@ -126,7 +130,9 @@ impl Parser<'_> {
             Kind::Pause => (StatementKind::Pause, |_| Ok(())),
             Kind::Halt => (StatementKind::Halt, |_| Ok(())),
             Kind::Gotopause => (StatementKind::Gotopause, Self::label),
-            Kind::Emit | Kind::Sustain => (StatementKind::Emit, Self::name_and_value),
+            Kind::Emit | Kind::Sustain => {
+                (StatementKind::Emit, |parser| parser.element().and_then(|()| parser.optional_value()))
+            }
             Kind::Exit => (StatementKind::Exit, Self::name_and_value),
             Kind::Call => (StatementKind::Call, |parser| parser.node(NodeKind::Invocation, Self::call)),
             Kind::Run | Kind::Copymodule => (StatementKind::Run, Self::run),
@@ -174,7 +180,8 @@ impl Parser<'_> {
 
     fn renamings(&mut self) -> Parsed {
         let actual: fn(&mut Self) -> Parsed = match self.peek() {
-            Kind::Signal | Kind::Procedure | Kind::Task => Self::name,
+            Kind::Signal => Self::element,
+            Kind::Procedure | Kind::Task => Self::name,
             Kind::Type => Self::type_name,
             Kind::Constant => Self::operand,
             Kind::Function => Self::callable,

@@ -46,6 +46,13 @@ impl Parser<'_> {
                     parser.test()?;
                     parser.close(open).map(|()| ExpressionKind::Pre)?
                 }
+                Kind::Name if parser.ahead(1) == Kind::OpenBracket => {
+                    parser.node(NodeKind::Expression(ExpressionKind::Name), Self::name)?;
+                    let open = parser.bump();
+                    // In a delay this may turn out to be the test, after a count.
+                    parser.condition()?;
+                    parser.close(open).map(|()| ExpressionKind::Subscript)?
+                }
                 Kind::Name => parser.name().map(|()| ExpressionKind::Name)?,
                 Kind::Value => return Err(parser.expected("a signal").help("put a test of data in `[ ]`").into()),
                 _ => return Err(parser.expected("a signal")),
@@ -77,8 +84,8 @@ impl Parser<'_> {
         }
     }
 
-    /// Whether the `(` after a name in a count starts the test, as in `await N (A or B)`. The arguments of a call would
-    /// be followed by more of the count, or by the test.
+    /// Whether the bracket after a name in a count starts the test, as in `await N (A or B)`. The arguments of a call, or
+    /// a subscript, would be followed by more of the count, or by the test.
     pub(super) fn at_bracketed_test(&mut self) -> bool {
         let start = self.mark();
         let is_closed = self.skip_bracket();

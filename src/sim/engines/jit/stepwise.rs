@@ -8,8 +8,8 @@ use cranelift_codegen::ir::{InstBuilder, Value};
 
 use super::Code;
 use super::bytes::Bytes;
-use crate::base::support::{EntityRef, SecondaryMap, deep, mask};
-use crate::hardware::netlist::{Cell, Net, Netlist, Operator, RegisterId};
+use crate::base::support::{EntityRef, PrimaryMap, SecondaryMap, deep, mask};
+use crate::hardware::netlist::{Cell, Net, Netlist, Operator, RegisterId, Table, TableId};
 use crate::sim::Layout;
 use crate::sim::engines::watched;
 
@@ -23,6 +23,8 @@ struct Step<'a, 'b> {
     /// The inputs, moved on by a word for each instant.
     input_words: Value,
     state: Value,
+    /// Where each table starts in the memory.
+    tables: PrimaryMap<TableId, usize>,
     /// Sources and inverses are not kept, but made again where they are used: that is cheaper than a spill.
     values: SecondaryMap<Net, Option<Value>>,
 }
@@ -34,6 +36,12 @@ pub fn generate(code: &mut Code, netlist: &Netlist, layout: &Layout) {
     let (current_half, watched) = (code.allocate(1), watched(netlist, layout));
     let input_bytes = Bytes::allocate(code, layout.inputs.pins.iter().map(|pin| pin.1));
     let output_bytes = Bytes::allocate(code, watched.iter().map(|output| output.1));
+    let store_table = |table: &Table| {
+        let first = code.initial_memory.len();
+        code.initial_memory.extend(table.padded());
+        first
+    };
+    let tables = netlist.tables.values().map(store_table).collect();
     input_bytes.spread_inputs(code);
     let (body, after) = (code.builder.create_block(), code.builder.create_block());
     let [instant, half] = [(); 2].map(|()| code.builder.append_block_param(body, I64));
@@ -47,7 +55,8 @@ pub fn generate(code: &mut Code, netlist: &Netlist, layout: &Layout) {
     let [state, next_state, input_words, output_words] =
         bases.map(|(base, offset)| code.builder.ins().iadd(base, offset));
     let bytes = code.builder.ins().iadd(code.memory, instant);
-    let mut step = Step { code, netlist, layout, input_bytes, bytes, input_words, state, values: SecondaryMap::new() };
+    let mut step =
+        Step { code, netlist, layout, input_bytes, bytes, input_words, state, tables, values: SecondaryMap::new() };
     let (mut outputs_of, mut registers_of) =
         (SecondaryMap::<Net, Vec<_>>::new(), SecondaryMap::<Net, Vec<RegisterId>>::new());
     watched.iter().for_each(|&(net, channel)| outputs_of[net].push(channel));
@@ -124,6 +133,12 @@ impl Step<'_, '_> {
             Cell::Mux(select, then, otherwise) => {
                 let (select, then, otherwise) = (self.number(select, false), self.value(then), self.value(otherwise));
                 return Some(self.ins().select(select, then, otherwise));
+            }
+            Cell::Lookup(table, index) => {
+                let index = self.number(index, false);
+                let (offset, memory) = (self.ins().ishl_imm_u(index, 3), self.code.memory);
+                let entry = self.ins().iadd(memory, offset);
+                return Some(self.code.load(entry, self.tables[table]));
             }
             Cell::ZeroExtend(a) => return Some(self.number(a, false)),
             Cell::SignExtend(a) => self.number(a, true),

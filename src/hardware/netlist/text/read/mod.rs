@@ -1,23 +1,23 @@
 //! Text to a netlist. Everything that later stages take for granted is checked here.
 
+mod cells;
+
 use std::sync::Arc;
 
-use super::{MAGIC, MEANINGS, ROLES, VERSION};
+use super::{MAGIC, MEANINGS, VERSION};
 use crate::base::model::{
-    Direction, Instance, InstanceId, Interface, Origin, OriginId, Origins, Port, PortId, Relation, Type,
+    Direction, Element, Instance, InstanceId, Interface, Origin, OriginId, Origins, Port, PortId, Relation, Type,
 };
 use crate::base::source::{Code, File, Place, Problem, Span};
 use crate::base::support::{HashMap, HashSet, Name, limits, mask};
-use crate::hardware::netlist::{
-    Cell, HostId, HostModule, Meaning, Net, Netlist, Node, Operator, Parameter, ParameterId, Pin, Register, Tap,
-};
+use crate::hardware::netlist::{Cell, HostModule, Meaning, Net, Netlist, Parameter, Pin, Table, Tap};
 
 /// What was expected where reading stopped.
 type Read<T> = Result<T, &'static str>;
 
 pub fn read(file: &File) -> Result<Netlist, Problem> {
     let netlist = Netlist::new(Arc::default(), Arc::default());
-    let (interface, origins, ports, sources, outputs, next_spans) = Default::default();
+    let (interface, origins, ports, declared, sources, outputs, next_spans) = Default::default();
     let mut reader = Reader {
         file,
         rest: "",
@@ -26,6 +26,7 @@ pub fn read(file: &File) -> Result<Netlist, Problem> {
         interface,
         origins,
         ports,
+        declared,
         sources,
         outputs,
         next_spans,
@@ -56,10 +57,16 @@ struct Reader<'a> {
     interface: Interface,
     origins: Origins,
     ports: HashMap<Name, PortId>,
+    /// The names of the ports, without their indices.
+    declared: HashSet<Name>,
     /// The inputs and parameters that have their cell.
     sources: HashSet<Cell>,
     outputs: HashMap<Pin, Net>,
     next_spans: Vec<Span>,
+}
+
+fn is_name(word: &str) -> bool {
+    word.starts_with(|c: char| !c.is_ascii_digit()) && word.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
 }
 
 fn require(holds: bool, expected: &'static str) -> Read<()> {
@@ -94,9 +101,7 @@ impl<'a> Reader<'a> {
 
     fn name(&mut self) -> Read<Name> {
         let word = self.word();
-        let is_name = word.starts_with(|c: char| !c.is_ascii_digit())
-            && word.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
-        require(is_name && word.len() <= 2 * limits::TOKEN_LENGTH, "a name").map(|()| word.into())
+        require(is_name(word), "a name").map(|()| word.into())
     }
 
     fn ty(&mut self) -> Read<Type> {
@@ -204,6 +209,15 @@ impl<'a> Reader<'a> {
                 }
                 self.netlist.hosts.push(host);
             }
+            "table" => {
+                let (name, width, mut words) = (self.name()?, self.index("", 65, "a width from 1 to 64")?, Vec::new());
+                require(width > 0, "a width from 1 to 64")?;
+                while self.has_more() || words.is_empty() {
+                    words.push(self.value(width)?);
+                }
+                require(words.len() <= limits::ARRAY_LENGTH as usize, "a shorter table")?;
+                self.netlist.tables.push(Table { name, width, words: words.into() });
+            }
             "file" => {
                 self.origins.files.push(self.rest.trim().into());
                 self.rest = &self.rest[self.rest.len()..];
@@ -242,96 +256,28 @@ impl<'a> Reader<'a> {
         let word = self.word();
         let direction =
             [Input, Output, InputOutput, Sensor].into_iter().find(|it| it.keyword() == word).ok_or("a direction")?;
-        let name = self.name()?;
-        require(self.ports.insert(name.clone(), self.interface.ports.next_key()).is_none(), "a new name")?;
+        let name = Name::from(self.word());
+        let element = name.strip_suffix(']').and_then(|rest| rest.split_once('[')).and_then(|(array, index)| {
+            Some(Element {
+                array: array.into(),
+                index: index.parse().ok().filter(|number: &u32| number.to_string() == index)?,
+            })
+        });
         let ty = (self.has_more() || direction == Sensor).then(|| self.ty()).transpose()?;
-        self.interface.ports.push(Port { name, direction, ty });
-        Ok(())
-    }
-
-    fn node(&mut self) -> Read<()> {
-        require(self.word == format!("n{}", self.netlist.nodes.len()), "a declaration, or the next net in order")?;
-        require(self.word() == "=", "`=`")?;
-        let width = self.index("", 65, "a width from 1 to 64")?;
-        require(width > 0, "a width from 1 to 64")?;
-        let (cell, own_width) = self.cell(width)?;
-        require(own_width == width, "a cell of the stated width")?;
-        let is_source = matches!(cell, Cell::Input(_) | Cell::Parameter(_));
-        require(!is_source || self.sources.insert(cell), "one cell for each input and parameter")?;
-        let node = Node { cell, width, origin: self.origin()? };
-        if let Cell::Register(id) = cell {
-            self.netlist.registers[id].origin = node.origin;
-        }
-        // Later stages take it that constants have been folded, and that the two of one bit are the first nets.
-        let constant = |net| self.netlist.constant(net);
-        let is_foldable =
-            cell.operands().iter().all(|&net| constant(net).is_some()) && self.netlist.evaluate(&node, |_| 0).is_some();
-        require(!is_foldable || matches!(cell, Cell::Constant(_)) && width > 1, "a cell that is not all constants")?;
-        self.netlist.nodes.push(node);
-        Ok(())
-    }
-
-    /// A cell, and the width that it has.
-    fn cell(&mut self, width: u32) -> Read<(Cell, u32)> {
-        let same = width..=width;
-        let cell = match self.word() {
-            "const" => Cell::Constant(self.value(width)?),
-            "input" => return self.pin(true).map(|pin| (Cell::Input(pin), pin.width(&self.interface))),
-            "parameter" => {
-                let id = ParameterId(self.index("", self.netlist.parameters.len(), "an earlier parameter")?);
-                return Ok((Cell::Parameter(id), self.netlist.parameters[id].ty.width()));
-            }
-            "register" => {
-                let word = self.word();
-                let (role, initial) = (ROLES.iter().find(|it| it.1 == word).ok_or("a role")?.0, self.value(width)?);
-                let next = Net(self.index("n", usize::MAX, "a net")?);
-                self.next_spans.push(self.span());
-                Cell::Register(self.netlist.registers.push(Register {
-                    width,
-                    initial,
-                    next,
-                    origin: OriginId::default(),
-                    role,
-                    position: None,
-                }))
-            }
-            "not" => Cell::Not(self.net(same)?),
-            "mux" => Cell::Mux(self.net(1..=1)?, self.net(same.clone())?, self.net(same)?),
-            "slice" => {
-                let word = self.net(width + 1..=64)?;
-                Cell::Slice(
-                    word,
-                    self.index("", (self.netlist[word].width - width + 1) as usize, "a low bit within the word")?,
-                )
-            }
-            "zext" => Cell::ZeroExtend(self.net(1..=width - 1)?),
-            "sext" => Cell::SignExtend(self.net(1..=width - 1)?),
-            "argument" => return Ok((Cell::Argument(self.list()?, self.net(1..=64)?), 1)),
-            "host" => {
-                let (arguments, module) =
-                    (self.list()?, HostId(self.index("", self.netlist.hosts.len(), "an earlier host module")?));
-                let output =
-                    self.index("", self.netlist.hosts[module].outputs.len(), "an output of the host module")?;
-                let (host, given) = (&self.netlist.hosts[module], self.netlist.arguments(arguments));
-                let fits =
-                    given.iter().map(|&net| self.netlist[net].width).eq(host.inputs.iter().map(|it| it.ty.width()));
-                require(fits, "arguments that fit the host module")?;
-                return Ok((Cell::Host { module, output, arguments }, host.outputs[output as usize].ty.width()));
-            }
-            word => {
-                let (op, a) =
-                    (Operator::NAMES.iter().find(|it| it.1 == word).ok_or("a kind of cell")?.0, self.net(1..=64)?);
-                let a_width = self.netlist[a].width;
-                let b = self.net(if op.is_shift() || op == Operator::Concat { 1..=64 } else { a_width..=a_width })?;
-                return Ok((Cell::Binary(op, a, b), op.result_width(a_width, self.netlist[b].width)));
-            }
+        let port = Port { name, element, direction, ty };
+        require(is_name(port.declared_name()), "a name")?;
+        let is_new = self.declared.insert(port.declared_name().clone());
+        let follows = |before: &Port| {
+            let expected = before.element.as_ref().map(|it| Element { index: it.index + 1, ..it.clone() });
+            expected.is_some() && (expected, before.direction, before.ty) == (port.element.clone(), direction, ty)
         };
-        Ok((cell, width))
-    }
-
-    fn list(&mut self) -> Read<Net> {
-        let net = self.any_net()?;
-        require(net == Net::FALSE || matches!(self.netlist[net].cell, Cell::Argument(..)), "`n0` or an `argument`")
-            .map(|()| net)
+        let is_first = is_new && port.element.as_ref().is_none_or(|element| element.index == 0);
+        require(
+            is_first || self.interface.ports.last().is_some_and(|(_, before)| follows(before)),
+            "a new name, or the next element",
+        )?;
+        self.ports.insert(port.name.clone(), self.interface.ports.next_key());
+        self.interface.ports.push(port);
+        Ok(())
     }
 }

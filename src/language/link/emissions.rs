@@ -1,0 +1,84 @@
+//! `emit`, of a signal or of an element.
+
+use super::arrays::Index;
+use super::{Linker, TICK};
+use crate::base::model::OriginId;
+use crate::base::source::{Code, Problem};
+use crate::language::kernel::{Condition, ExprId, SignalId, Status, Stmt, StmtId};
+use crate::language::syntax::ast::{self, Element, Ident};
+
+impl Linker<'_> {
+    pub(super) fn emit(
+        &mut self,
+        Element { name, index }: &Element,
+        value: Option<ast::ExprId>,
+        origin: OriginId,
+    ) -> Option<StmtId> {
+        let Some(index) = index else {
+            let signal = self.signal(name)?;
+            return self.emission(signal, name, value, origin);
+        };
+        let signals = self.signal_array(self.local(name)?, name.span)?;
+        match self.index(*index, signals.len())? {
+            Index::Constant(position) => self.emission(signals[position], name, value, origin),
+            Index::Data(index) => {
+                let value = self.emitted_value(signals[0], name, value)?;
+                self.emit_one_of(&signals, index, value, origin)
+            }
+        }
+    }
+
+    /// Each element has a test of its own, so that until the index is known any of them may be emitted.
+    fn emit_one_of(
+        &mut self,
+        signals: &[SignalId],
+        index: ExprId,
+        value: Option<ExprId>,
+        origin: OriginId,
+    ) -> Option<StmtId> {
+        let span = self.origins[origin].span;
+        self.grow(4 * signals.len() as u64, span)?;
+        [index].into_iter().chain(value).try_for_each(|expr| self.grow_by_copies(expr, signals.len()))?;
+        let choice = self.implied_test(span, self.origins[origin].stem.clone());
+        let mut threads = Vec::with_capacity(signals.len());
+        for (position, &signal) in signals.iter().enumerate() {
+            let is_chosen = self.equals(index, position as u64).map(|expr| self.data_test(expr))?;
+            let arms = [self.add_emission(signal, value, origin), self.tree.nothing(origin)];
+            let branch = self.tree.add(Stmt::Branch(Condition::Signals(is_chosen), arms), choice);
+            threads.push(self.tree.thread(branch));
+        }
+        Some(self.tree.parallel(threads, origin))
+    }
+
+    pub(super) fn emission(
+        &mut self,
+        signal: SignalId,
+        name: &Ident,
+        value: Option<ast::ExprId>,
+        origin: OriginId,
+    ) -> Option<StmtId> {
+        let value = self.emitted_value(signal, name, value)?;
+        Some(self.add_emission(signal, value, origin))
+    }
+
+    fn add_emission(&mut self, signal: SignalId, value: Option<ExprId>, origin: OriginId) -> StmtId {
+        self.signal_uses[signal].is_given = true;
+        self.tree.add(Stmt::Emit(signal, value), origin)
+    }
+
+    /// Checks that the signal can be emitted, and that it is given a value exactly if it has one.
+    fn emitted_value(&mut self, signal: SignalId, name: &Ident, value: Option<ast::ExprId>) -> Option<Option<ExprId>> {
+        if signal == TICK {
+            return self.fail(Problem::error(Code::Type, "`tick` cannot be emitted").at(name.span));
+        }
+        self.status(Status::Present(signal), name.span)?;
+        let message = match (self.symbols.signal_type(signal), value) {
+            (Some(ty), Some(value)) => return self.expression_of(value, ty).map(Some),
+            (None, None) => return Some(None),
+            (Some(ty), None) => format!("`{}` needs a value of type `{}`", name.name, self.type_name(ty)),
+            (None, Some(_)) => format!("`{}` is pure, and takes no value", name.name),
+        };
+        let declared = self.origins[self.symbols.signals[signal].origin].span;
+        self.fail(Problem::error(Code::Type, message).at(name.span).label(declared, "declared here"))
+    }
+}
