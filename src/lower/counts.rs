@@ -2,10 +2,9 @@
 
 use super::Circuit;
 use super::flow::Values;
-use crate::base::model::BinaryOp;
-use crate::base::support::{bit_length, deep};
+use crate::base::support::bit_length;
 use crate::hardware::netlist::{Meaning, Net, Operator, RegisterId, Role};
-use crate::language::kernel::{CountId, ExprId, Op};
+use crate::language::kernel::CountId;
 
 #[derive(Clone)]
 pub struct Counter {
@@ -22,7 +21,8 @@ impl Circuit<'_> {
     fn counter(&mut self, id: CountId) -> Option<&mut Counter> {
         let count = &self.symbols.counts[id];
         if self.counts[id].is_none() && count.fixed != Some(1) {
-            let width = count.fixed.map_or_else(|| self.magnitude(count.times), |times| bit_length(times - 1));
+            let width =
+                bit_length(count.fixed.map_or_else(|| self.symbols.greatest_count(count.times), |times| times - 1));
             self.counts[id] = Some(self.at(count.origin, |circuit| {
                 let (register, output) = circuit.net.register(width, 0, Role::Count);
                 let is_last = match count.fixed {
@@ -36,27 +36,6 @@ impl Circuit<'_> {
             }));
         }
         self.counts[id].as_mut()
-    }
-
-    /// How many bits the magnitude of an expression can take.
-    fn magnitude(&self, id: ExprId) -> u32 {
-        let expr = &self.symbols.exprs[id];
-        let of = |operand: ExprId| deep(|| self.magnitude(operand));
-        let of_word = |word| bit_length(expr.ty.number(word).unsigned_abs() as u64);
-        let bits = match expr.op {
-            Op::Literal(word) => of_word(word),
-            Op::Constant(id) if self.symbols.constants[id].is_known => of_word(self.symbols.constants[id].value),
-            // An unsigned result can be a negative one that wrapped.
-            _ if !expr.ty.is_signed() => u32::MAX,
-            Op::Convert(operand)
-            | Op::Cast(operand)
-            | Op::Binary(BinaryOp::Divide | BinaryOp::Modulo | BinaryOp::ShiftRight, [operand, _]) => of(operand),
-            Op::Binary(BinaryOp::Add | BinaryOp::Subtract, [a, b]) => of(a).max(of(b)) + 1,
-            Op::Binary(BinaryOp::Multiply, [a, b]) => of(a) + of(b),
-            Op::If([_, a, b]) => of(a).max(of(b)),
-            _ => u32::MAX,
-        };
-        bits.clamp(1, expr.ty.width())
     }
 
     pub(super) fn load_count(&mut self, id: CountId, go: Net, values: &Values) {

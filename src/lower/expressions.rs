@@ -148,7 +148,7 @@ impl Circuit<'_> {
         (0..).zip(widths).map(|(output, width)| self.net.add(Cell::Host { module, output, arguments }, width)).collect()
     }
 
-    fn constant(&mut self, id: ConstantId) -> Net {
+    pub(super) fn constant(&mut self, id: ConstantId) -> Net {
         let constant = &self.symbols.constants[id];
         let net = match (self.constants.get(&id), constant.definition) {
             (Some(&net), _) => net,

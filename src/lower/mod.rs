@@ -75,6 +75,9 @@ pub fn translate(program: &Program, options: Options) -> Result<Netlist, Problem
         let problem = Problem::error(Code::Limit, format!("the circuit has more than {} cells", limits::CELLS));
         return Err(problem.at(program.origins[OriginId::default()].span));
     }
+    for &parameter in &program.symbols.idle_parameters {
+        circuit.constant(parameter);
+    }
     circuit.close_ports();
     circuit.close_latches();
     circuit.close_variables();

@@ -33,6 +33,11 @@ impl Type {
         Self::Sized { signed: false, width }
     }
 
+    /// The narrowest unsigned type that holds `most`.
+    pub fn holding(most: u64) -> Self {
+        Self::unsigned(most.max(1).ilog2() + 1)
+    }
+
     pub fn named(name: &str) -> Option<Self> {
         [Self::Boolean, Self::Integer, Self::Float, Self::Double, Self::String]
             .into_iter()

@@ -14,6 +14,8 @@ pub const CELLS: usize = 16_000_000;
 pub const ARRAY_LENGTH: u32 = 1 << 16;
 /// Elements in an array of variables. A write at an index that is data touches each, and copies all.
 pub const VARIABLE_ARRAY_LENGTH: u32 = 1 << 14;
+/// Copies that a `for` makes, times those of each `for` around it.
+pub const COPIES: u32 = 1 << 20;
 /// Characters in a name or a number.
 pub const TOKEN_LENGTH: usize = 1_000;
 /// Bytes in the source files of one program, or in one line of a scenario.

@@ -45,6 +45,11 @@ impl Tree {
         }
     }
 
+    pub fn in_parallel(&mut self, bodies: impl IntoIterator<Item = StmtId>, origin: OriginId) -> StmtId {
+        let threads = bodies.into_iter().map(|body| self.thread(body)).collect();
+        self.parallel(threads, origin)
+    }
+
     pub fn halt(&mut self, origin: OriginId) -> StmtId {
         let pause = self.pause(origin);
         self.add(Stmt::Loop(pause), origin)

@@ -41,8 +41,9 @@ fn trace(program: &Program, id: StmtId, code: Completion, steps: &mut Vec<(Span,
         Stmt::Exit(_) => steps.push((origin.span, "this exit takes no time")),
         Stmt::Branch(condition, [then, otherwise]) => {
             let holds = can(*then, code);
+            let guards_own_loop = tree[*then].origin == tree[id].origin && tree[*then].has_pause;
             let text = match condition {
-                Condition::Data(_) if origin.stem == "repeat" => "a count of 0 or less skips this `repeat`",
+                Condition::Data(_) if guards_own_loop => "a count of 0 or less skips this `repeat`",
                 _ if holds => "when this test holds",
                 _ => "when this test fails",
             };

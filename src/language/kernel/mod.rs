@@ -12,6 +12,7 @@ mod loops;
 mod needs;
 mod print;
 mod probes;
+mod ranges;
 mod symbols;
 mod tree;
 mod variables;

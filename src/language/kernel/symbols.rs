@@ -26,6 +26,8 @@ pub struct Symbols {
     pub has_data_tests: bool,
     /// The tests that an expansion has made, and the source does not show. Coverage leaves them out.
     pub implied_tests: HashSet<OriginId>,
+    /// Undefined constants in arms that were dropped. They stay parameters, so that those do not depend on `-D`.
+    pub idle_parameters: Vec<ConstantId>,
     /// The first `exec`, which is checked but cannot run.
     pub exec: Option<Span>,
 }

@@ -6,9 +6,9 @@ use super::Linker;
 use super::arrays::{Array, ConstantArray, Operand};
 use super::data::Entity;
 use crate::base::model::{Type, Word};
-use crate::base::source::{Code, Problem};
+use crate::base::source::{Code, Problem, Span};
 use crate::base::support::limits;
-use crate::language::kernel::{Constant, ConstantId, Evaluator, ExprId, Fault, NoSignals, Op, Table};
+use crate::language::kernel::{Constant, ConstantId, Evaluator, Expr, ExprId, Fault, NoSignals, Op, Table};
 use crate::language::syntax::ast::{self, DataKind, Ident};
 
 impl<'a> Linker<'a> {
@@ -174,6 +174,26 @@ impl<'a> Linker<'a> {
             return Some(Entity::Constant(constant));
         }
         self.add_constant(&Ident { span: expr.span, ..formal.clone() }, expr.ty, Some(linked)).map(Entity::Constant)
+    }
+
+    pub(super) fn read_constant(&mut self, id: ConstantId, span: Span) -> ExprId {
+        let parameter = self.parameter_behind(id);
+        let Constant { definition, ty, .. } = self.symbols.constants[parameter];
+        if self.around.is_dead && definition.is_none() && ty.fits_hardware() {
+            self.symbols.idle_parameters.push(parameter);
+        }
+        self.add_expr(Op::Constant(id), self.symbols.constants[id].ty, span)
+    }
+
+    /// The value of a condition that names only defined constants. One that divides by zero is left for the run.
+    pub(super) fn constant_truth(&mut self, condition: ExprId) -> Option<bool> {
+        let is_undefined = |expr: &Expr| matches!(expr.op, Op::Constant(id) if !self.symbols.constants[id].is_known);
+        if !self.symbols.is_static(condition) || self.symbols.subexpressions(condition).any(is_undefined) {
+            return None;
+        }
+        let mut evaluator = Evaluator::new(&self.symbols, &mut self.scratch, &NoSignals);
+        let holds = evaluator.value(condition) != 0;
+        (!evaluator.met_undefined && evaluator.fault.is_none()).then_some(holds)
     }
 
     /// The number that an expression of an integer type is, if that is known at compile time.

@@ -1,4 +1,4 @@
-//! `emit`, of a signal or of an element.
+//! `emit`: of a list, under a guard, of a signal or of an element.
 
 use super::arrays::Index;
 use super::{Linker, TICK};
@@ -8,12 +8,33 @@ use crate::language::kernel::{Condition, ExprId, SignalId, Status, Stmt, StmtId}
 use crate::language::syntax::ast::{self, Element, Ident};
 
 impl Linker<'_> {
-    pub(super) fn emit(
-        &mut self,
-        Element { name, index }: &Element,
-        value: Option<ast::ExprId>,
-        origin: OriginId,
-    ) -> Option<StmtId> {
+    pub(super) fn emissions(&mut self, items: &[ast::Emission], origin: OriginId) -> Option<StmtId> {
+        if let [only @ ast::Emission { guard: None, .. }] = items {
+            return self.emit(only, origin);
+        }
+        let linked: Vec<_> = items.iter().map(|item| self.guarded_emission(item)).collect();
+        let linked: Vec<StmtId> = linked.into_iter().collect::<Option<_>>()?;
+        Some(self.tree.in_parallel(linked, origin))
+    }
+
+    fn guarded_emission(&mut self, item: &ast::Emission) -> Option<StmtId> {
+        self.grow(1, item.span)?;
+        let origin = self.origin_about(item.span, "emit", &item.signal.name.name);
+        let Some(guard) = item.guard else { return self.emit(item, origin) };
+        let (test, skip) = (self.test(guard), self.tree.nothing(origin));
+        let constant = test.and_then(|test| self.constant_test(test));
+        self.around.tests += 1;
+        let emit = self.in_arm(constant == Some(false), |it| it.emit(item, origin));
+        self.around.tests -= 1;
+        if let Some(holds) = constant {
+            return if holds { emit } else { Some(skip) };
+        }
+        let origin = self.origin_about(self.ast.exprs[guard].span, "if", self.subject(guard));
+        Some(self.tree.add(Stmt::Branch(Condition::Signals(test?), [emit?, skip]), origin))
+    }
+
+    fn emit(&mut self, item: &ast::Emission, origin: OriginId) -> Option<StmtId> {
+        let (Element { name, index }, value) = (&item.signal, item.value);
         let Some(index) = index else {
             let signal = self.signal(name)?;
             return self.emission(signal, name, value, origin);
@@ -39,15 +60,14 @@ impl Linker<'_> {
         let span = self.origins[origin].span;
         self.grow(4 * signals.len() as u64, span)?;
         [index].into_iter().chain(value).try_for_each(|expr| self.grow_by_copies(expr, signals.len()))?;
-        let choice = self.implied_test(span, self.origins[origin].stem.clone());
+        let choice = self.implied_test(origin);
         let mut threads = Vec::with_capacity(signals.len());
         for (position, &signal) in signals.iter().enumerate() {
             let is_chosen = self.equals(index, position as u64).map(|expr| self.data_test(expr))?;
             let arms = [self.add_emission(signal, value, origin), self.tree.nothing(origin)];
-            let branch = self.tree.add(Stmt::Branch(Condition::Signals(is_chosen), arms), choice);
-            threads.push(self.tree.thread(branch));
+            threads.push(self.tree.add(Stmt::Branch(Condition::Signals(is_chosen), arms), choice));
         }
-        Some(self.tree.parallel(threads, origin))
+        Some(self.tree.in_parallel(threads, origin))
     }
 
     pub(super) fn emission(

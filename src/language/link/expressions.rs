@@ -114,20 +114,6 @@ impl Linker<'_> {
         }
     }
 
-    fn conditional(
-        &mut self,
-        condition: ast::ExprId,
-        [then, otherwise]: [ast::ExprId; 2],
-        span: Span,
-    ) -> Option<ExprId> {
-        let condition = self.expression_of(condition, Type::Boolean);
-        let (then, otherwise) = (self.expression(then), self.expression(otherwise));
-        let (a, b) = (self.type_of(then?), self.type_of(otherwise?));
-        let ty = if a != b && a.accepts(b) { a.common(b) } else { a };
-        let operands = [condition?, self.convert(then?, ty)?, self.convert(otherwise?, ty)?];
-        Some(self.add_expr(Op::If(operands), ty, span))
-    }
-
     fn application(&mut self, name: &Ident, arguments: &[ast::ExprId], span: Span) -> Option<ExprId> {
         if let Target::Builtin(builtin) = self.resolution.target(name) {
             return self.builtin(builtin, name, arguments, span);
@@ -142,11 +128,14 @@ impl Linker<'_> {
         Some(match self.local(name) {
             Some(Local::Variable(variable)) => Operand::Value(self.read_variable(variable, name.span)),
             Some(Local::Variables(variables)) => Operand::Array(Array::Variables(variables)),
+            Some(Local::Number(index)) => Operand::Value(self.number(index.into(), name.span)),
+            Some(Local::Counter(index)) => {
+                let narrow = self.read_variable(index, name.span);
+                Operand::Value(self.add_expr(Op::Cast(narrow), Type::Integer, name.span))
+            }
             Some(_) => return self.of_signal(name, Aspect::Status(Status::Present), name.span),
             None => match self.lookup(name)? {
-                Entity::Constant(id) => {
-                    Operand::Value(self.add_expr(Op::Constant(id), self.symbols.constants[id].ty, name.span))
-                }
+                Entity::Constant(id) => Operand::Value(self.read_constant(id, name.span)),
                 Entity::Table(constants) => Operand::Array(Array::Constants(constants)),
                 _ => unreachable!("a constant's name stands for a constant"),
             },

@@ -4,7 +4,7 @@ use petgraph::algo::{kosaraju_scc, toposort};
 use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::{Dfs, Walker};
 
-use super::{Request, too_large};
+use super::{Request, too_large, too_many_bindings};
 use crate::base::source::{Code, Problem, Problems, Sources, Span};
 use crate::base::support::names::listed;
 use crate::base::support::{HashMap, HashSet, Name, limits};
@@ -71,10 +71,8 @@ pub fn resolve<'a>(
         problems.push(too_large(runs[top].name.span));
         return None;
     }
-    if expanded(|module| (1 + module.signals.len() + module.data.len()) as u64) > limits::BINDINGS {
-        let message = format!("the program expands to more than {} instances and declarations", limits::BINDINGS);
-        let note = "every `run` makes an instance, which has all the declarations of its module";
-        problems.push(Problem::error(Code::Limit, message).at(runs[top].name.span).note(note));
+    if expanded(Module::bindings) > limits::BINDINGS {
+        problems.push(too_many_bindings(runs[top].name.span));
         return None;
     }
     let mut used: Vec<&Module> = Dfs::new(&runs, top).iter(&runs).map(|node| runs[node]).collect();

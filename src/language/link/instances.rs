@@ -1,10 +1,11 @@
 //! Module instances: the top's interface, `run` with its renamings, and labels.
 
-use super::{Linker, Local};
+use super::repetitions::Replica;
+use super::{Linker, Local, too_many_bindings};
 use crate::base::model::{Direction, Element, Instance, InstanceId, Interface, Port, PortId, Relation};
 use crate::base::source::{Code, Problem, Span};
-use crate::base::support::HashMap;
 use crate::base::support::names::Namespace;
+use crate::base::support::{HashMap, limits};
 use crate::language::kernel::{Pause, PauseId, Signal, SignalId, SignalRole, Stmt, StmtId};
 use crate::language::resolve::{Connection, Target, check_distinct};
 use crate::language::syntax::ast::{self, Ident, Module, NameId};
@@ -20,7 +21,9 @@ pub struct Surroundings {
     pub is_dead: bool,
     /// How many tests enclose the current statement.
     pub tests: usize,
-    labels: HashMap<NameId, PauseId>,
+    /// Outermost first.
+    pub copies: Vec<Replica>,
+    pub labels: HashMap<NameId, PauseId>,
     children: Namespace,
 }
 
@@ -99,16 +102,14 @@ impl<'a> Linker<'a> {
         Some(Relation::Exclusive(ports))
     }
 
-    pub(super) fn run(&mut self, run: &'a ast::Run, span: Span) -> StmtId {
+    pub(super) fn run(&mut self, run: &'a ast::Run, span: Span) -> Option<StmtId> {
         let module = self.modules[&run.module.name];
-        let name = self.around.children.fresh(&run.instance.as_ref().unwrap_or(&run.module).name);
-        let origin = self.origin(span, name.clone());
-        let instance =
-            self.origins.instances.push(Instance { name, module: module.name.name.clone(), run: Some(origin) });
+        self.grow_by_bindings(module, span)?;
+        let (is_dead, instance) = (self.around.is_dead, self.new_instance(run, span));
         let renamings = self.renamings(run);
         let actuals: Vec<_> =
             self.resolution.connections(&run.module).iter().map(|it| (self.actual_signal(it), it.span)).collect();
-        let outer = std::mem::replace(&mut self.around, Surroundings { instance, ..Surroundings::default() });
+        let outer = std::mem::replace(&mut self.around, Surroundings { instance, is_dead, ..Surroundings::default() });
         let hidden = self.enter_data(module, renamings);
         for ((direction, formal), (actual, span)) in module.signals.iter().zip(actuals) {
             self.locals[formal.name.id] = actual.filter(|actual| self.connects(actual, span, *direction, formal));
@@ -116,7 +117,27 @@ impl<'a> Linker<'a> {
         let body = self.statement(module.body);
         self.leave_data(hidden);
         self.around = outer;
-        body
+        Some(body)
+    }
+
+    /// The hierarchy has been checked against this limit, but without the copies that a `for` makes.
+    fn grow_by_bindings(&mut self, module: &Module, span: Span) -> Option<()> {
+        self.bindings += module.bindings();
+        if self.bindings > limits::BINDINGS && !std::mem::replace(&mut self.is_too_large, true) {
+            self.report(too_many_bindings(span));
+        }
+        (!self.is_too_large).then_some(())
+    }
+
+    /// A `run` in an arm that is ruled out makes none, and stays in its caller's.
+    fn new_instance(&mut self, run: &ast::Run, span: Span) -> InstanceId {
+        if self.around.is_dead {
+            return self.around.instance;
+        }
+        let origin = self.origin(span, run.instance.as_ref().unwrap_or(&run.module).name.clone());
+        let name = self.around.children.fresh(&self.origins[origin].stem);
+        self.origins.origins[origin].stem = name.clone();
+        self.origins.instances.push(Instance { name, module: run.module.name.clone(), run: Some(origin) })
     }
 
     fn actual_signal(&mut self, connection: &Connection) -> Option<Local> {

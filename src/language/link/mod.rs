@@ -4,12 +4,14 @@
 mod arrays;
 mod assignments;
 mod bits;
+mod choices;
 mod constants;
 mod data;
 mod emissions;
 mod expressions;
 mod hierarchy;
 mod instances;
+mod repetitions;
 mod routines;
 mod signals;
 mod statements;
@@ -26,7 +28,7 @@ use self::instances::Surroundings;
 use self::traps::TrapBinding;
 use crate::base::model::{Origin, OriginId, Origins};
 use crate::base::source::{Code, Problem, Problems, Sources, Span};
-use crate::base::support::{HashMap, Name, SecondaryMap, limits};
+use crate::base::support::{HashMap, HashSet, Name, SecondaryMap, limits};
 use crate::language::kernel::{Program, SignalId, Store, Symbols, Tree, VariableId};
 use crate::language::resolve::{Resolution, Target, resolve};
 use crate::language::syntax::ast::{self, Ast, Ident, NameId};
@@ -62,7 +64,10 @@ pub fn link(ast: &Ast, sources: &Sources, request: &Request, problems: &mut Prob
         scratch: Store::default(),
         unset_variables: HashMap::default(),
         signal_uses: SecondaryMap::new(),
+        named_statements: HashSet::default(),
+        has_assertions: false,
         size: 0,
+        bindings: 0,
         is_too_large: false,
         has_unknown_type: false,
     };
@@ -75,7 +80,7 @@ pub fn link(ast: &Ast, sources: &Sources, request: &Request, problems: &mut Prob
     (!problems.has_errors()).then_some(Program { interface, origins, symbols, tree, root })
 }
 
-/// What the declaration of a signal, a trap or a variable has made.
+/// What the declaration of a signal, a trap, a variable or an index has made.
 #[derive(Clone)]
 enum Local {
     Signal(SignalId),
@@ -83,6 +88,10 @@ enum Local {
     Trap(TrapBinding),
     Variable(VariableId),
     Variables(Rc<[VariableId]>),
+    /// The index of a `for`.
+    Number(u32),
+    /// The index of a `repeat`. It reads as an `integer`, however narrow it is kept.
+    Counter(VariableId),
 }
 
 struct Linker<'a> {
@@ -104,8 +113,13 @@ struct Linker<'a> {
     /// Variables with no initial value and no assignment so far, with the number of tests around their declaration.
     unset_variables: HashMap<VariableId, usize>,
     signal_uses: SecondaryMap<SignalId, signals::Uses>,
+    /// The statements whose stem is a name that the program gives them.
+    named_statements: HashSet<OriginId>,
+    has_assertions: bool,
     /// Nodes so far, counting each call as the body that it stands for.
     size: u64,
+    /// Instances so far, and their declarations.
+    bindings: u64,
     /// Stays set, unlike `size`, which starts again in each routine.
     is_too_large: bool,
     /// After a type that is not declared, mismatches would only repeat that error.
@@ -130,9 +144,8 @@ impl Linker<'_> {
     }
 
     fn origin(&mut self, span: Span, stem: impl Into<Name>) -> OriginId {
-        let origin =
-            Origin { span, place: self.sources.place(span), instance: self.around.instance, stem: stem.into() };
-        self.origins.origins.push(origin)
+        let (place, stem) = (self.sources.place(span), self.in_this_copy(stem.into()));
+        self.origins.origins.push(Origin { span, place, instance: self.around.instance, stem })
     }
 
     /// The origin of a statement such as `await Ready`, whose stem is `await_Ready`.
@@ -140,15 +153,25 @@ impl Linker<'_> {
         self.origin(span, if subject.is_empty() { verb.into() } else { format_smolstr!("{verb}_{subject}") })
     }
 
-    /// The origin of a test that the source does not show.
-    fn implied_test(&mut self, span: Span, stem: impl Into<Name>) -> OriginId {
-        let origin = self.origin(span, stem);
+    /// The origin of the counter of the statement `owner`, which counts `subject`.
+    fn count_origin(&mut self, owner: OriginId, span: Span, subject: &str) -> OriginId {
+        let origin = self.origin_about(span, "count", subject);
+        if self.named_statements.contains(&owner) {
+            self.origins.origins[origin].stem = format_smolstr!("{}_count", self.origins[owner].stem);
+        }
+        origin
+    }
+
+    /// The origin of a test that the statement `owner` makes, and the source does not show.
+    fn implied_test(&mut self, owner: OriginId) -> OriginId {
+        let origin = self.origins.origins.push(self.origins[owner].clone());
         self.symbols.implied_tests.insert(origin);
         origin
     }
 
     /// Reports a problem, and gives the `None` that stands for the faulty part.
-    fn fail<T>(&mut self, problem: Problem) -> Option<T> {
+    fn fail<T>(&mut self, mut problem: Problem) -> Option<T> {
+        problem.notes.extend(self.which_copy());
         if !(self.has_unknown_type && problem.code == Code::Type) {
             self.problems.push(problem.within(self.around.instance, &self.origins));
         }
@@ -176,5 +199,11 @@ impl Linker<'_> {
 
 fn too_large(span: Span) -> Problem {
     let message = format!("the program expands to more than {} statements and expressions", limits::EXPANDED_SIZE);
-    Problem::error(Code::Limit, message).at(span).note("every `run` and every call is replaced by a copy of its body")
+    Problem::error(Code::Limit, message).at(span).note("every `run`, call and `for` is replaced by copies of its body")
+}
+
+fn too_many_bindings(span: Span) -> Problem {
+    let message = format!("the program expands to more than {} instances and declarations", limits::BINDINGS);
+    let note = "every `run` makes an instance, which has all the declarations of its module";
+    Problem::error(Code::Limit, message).at(span).note(note)
 }

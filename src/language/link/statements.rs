@@ -1,10 +1,10 @@
 //! Statements to kernel statements. A faulty one is reported and stands as `nothing`, so that linking goes on.
 
 use super::Linker;
-use crate::base::model::{BinaryOp, OriginId, Type};
+use crate::base::model::OriginId;
 use crate::base::source::Span;
 use crate::base::support::deep;
-use crate::language::kernel::{Case, Condition, Status, Stmt, StmtId, Test};
+use crate::language::kernel::{Case, Status, Stmt, StmtId, Test};
 use crate::language::syntax::ast::{self, Ident};
 
 type Delay = ast::Case<ast::Delay>;
@@ -38,12 +38,14 @@ impl<'a> Linker<'a> {
         let origin = match stmt {
             S::Pause(Some(label)) => return self.labelled_pause(label, span),
             S::Gotopause(label) => return self.gotopause(label, span),
-            S::Present(cases, otherwise) => return self.choice(cases, *otherwise, span, Self::signal_condition),
-            S::If(cases, otherwise) => return self.choice(cases, *otherwise, span, Self::data_condition),
+            S::Present(cases, otherwise) => return self.present(cases, *otherwise, span),
+            S::If(cases, otherwise) => return self.if_statement(cases, *otherwise, span),
+            S::Switch(value, cases, otherwise) => return self.switch(*value, cases, *otherwise, span),
+            S::Named(name, named) => return self.named_statement(name, *named),
             S::Trap { traps, body, handlers } => return Some(self.trap(traps, *body, handlers, span)),
             S::Exit(name, value) => return self.exit(name, *value, span),
             S::Signal(signals, body) => return Some(self.signal_scope(signals, *body, span)),
-            S::Run(run) => return Some(self.run(run, span)),
+            S::Run(run) => return self.run(run, span),
             _ => {
                 let (verb, subject) = self.name_of(stmt);
                 self.origin_about(span, verb, subject)
@@ -52,13 +54,23 @@ impl<'a> Linker<'a> {
         self.expand(stmt, origin)
     }
 
+    fn named_statement(&mut self, name: &Ident, id: ast::StmtId) -> Option<StmtId> {
+        let ast::Spanned { node, span } = &self.ast.stmts[id];
+        let is_number = name.name.starts_with(|first: char| first.is_ascii_digit());
+        let origin =
+            if is_number { self.origin_about(*span, "at", &name.name) } else { self.origin(*span, name.name.clone()) };
+        self.named_statements.insert(origin);
+        self.expand(node, origin)
+    }
+
     /// The words after which the wires and registers of a statement are named.
     fn name_of(&self, stmt: &'a ast::Stmt) -> (&'static str, &'a str) {
         use ast::Stmt as S;
         let awaited = |delay: &Delay| self.subject(self.resolution.reading(&delay.guard).1);
         match stmt {
-            S::Emit(signal, _) => ("emit", &signal.name.name),
-            S::Sustain(signal, _) => ("sustain", &signal.name.name),
+            S::Emit(items) => ("emit", &items[0].signal.name.name),
+            S::Sustain(items) => ("sustain", &items[0].signal.name.name),
+            S::For { index, .. } => ("for", &index.name),
             S::Assign(destination, _) => ("set", self.subject(*destination)),
             S::Call(call) => ("call", &call.name.name),
             S::LoopEach(_, delay) => ("each", awaited(delay)),
@@ -82,10 +94,8 @@ impl<'a> Linker<'a> {
         let kernel = match stmt {
             S::Pause(_) => return Some(self.tree.pause(origin)),
             S::Halt => return Some(self.tree.halt(origin)),
-            S::Emit(name, value) => return self.emit(name, *value, origin),
-            S::Sustain(name, value) => {
-                return self.emit(name, *value, origin).map(|emit| self.tree.sustain(emit, origin));
-            }
+            S::Emit(items) => return self.emissions(items, origin),
+            S::Sustain(items) => return self.emissions(items, origin).map(|emit| self.tree.sustain(emit, origin)),
             S::Assign(destination, value) => return self.assignment(*destination, *value, origin),
             S::Call(call) => return self.call(call, origin, |_, argument| argument),
             S::Sequence(steps) => {
@@ -94,29 +104,40 @@ impl<'a> Linker<'a> {
             }
             S::Parallel(branches) => {
                 let bodies: Vec<StmtId> = branches.iter().map(|&branch| self.statement(branch)).collect();
-                let threads = bodies.into_iter().map(|body| self.tree.thread(body)).collect();
-                return Some(self.tree.parallel(threads, origin));
+                return Some(self.tree.in_parallel(bodies, origin));
+            }
+            S::For { index, count, is_parallel, body } => {
+                return self.copies(index, *count, *is_parallel, *body, origin);
+            }
+            S::StaticAssert(claim) => {
+                self.static_assertion(*claim, self.origins[origin].span).map(|()| Stmt::Nothing)?
+            }
+            S::Assertion(test) => {
+                self.assertion(*test, self.origins[origin].span);
+                Stmt::Nothing
             }
             S::Loop(body) => Stmt::Loop(self.statement(*body)),
             S::LoopEach(body, delay) => {
-                let (case, body) = (self.delay(delay, None), self.statement(*body));
+                let (case, body) = (self.delay(delay, None, origin), self.statement(*body));
                 return Some(self.tree.loop_each(body, case?, origin));
             }
             S::Every(delay) => {
-                let (first, again) = (self.delay(delay, None), self.delay(delay, None));
+                let (first, again) = (self.delay(delay, None, origin), self.delay(delay, None, origin));
                 let body = self.guarded(delay.body, origin);
                 let wait = self.tree.await_cases(vec![first?], origin);
                 let passes = self.tree.loop_each(body, Case { immediate: false, ..again? }, origin);
                 return Some(self.tree.sequence([wait, passes], origin));
             }
-            S::Repeat { positive, count, body } => return self.repeat(*positive, *count, *body, origin),
-            S::Await(cases) => return self.delays(cases).map(|cases| self.tree.await_cases(cases, origin)),
-            S::Abort { weak, body, cases } => match (self.statement(*body), self.delays(cases)?) {
+            S::Repeat { positive, index, count, body } => {
+                return self.repeat(*positive, index.as_ref(), *count, *body, origin);
+            }
+            S::Await(cases) => return self.delays(cases, origin).map(|cases| self.tree.await_cases(cases, origin)),
+            S::Abort { weak, body, cases } => match (self.statement(*body), self.delays(cases, origin)?) {
                 (body, cases) if *weak => return Some(self.tree.weak_abort(body, cases, origin)),
                 (body, cases) => Stmt::Abort(body, cases.into()),
             },
             S::Upto(body, delay) => {
-                let (case, body) = (self.delay(delay, None), self.statement(*body));
+                let (case, body) = (self.delay(delay, None, origin), self.statement(*body));
                 return Some(self.tree.upto(body, case?, origin));
             }
             S::Suspend(body, delay) => return self.suspend(*body, delay, origin),
@@ -128,51 +149,8 @@ impl<'a> Linker<'a> {
         Some(self.tree.add(kernel, origin))
     }
 
-    fn signal_condition(&mut self, test: ast::ExprId, span: Span) -> (Option<Condition>, OriginId) {
-        (self.test(test).map(Condition::Signals), self.origin_about(span, "present", self.subject(test)))
-    }
-
-    fn data_condition(&mut self, expr: ast::ExprId, span: Span) -> (Option<Condition>, OriginId) {
-        (self.expression_of(expr, Type::Boolean).map(Condition::Data), self.origin(span, "if"))
-    }
-
-    /// A list of cases, of which the first that holds wins.
-    fn choice<G: Copy>(
-        &mut self,
-        cases: &[ast::Case<G>],
-        otherwise: Option<ast::StmtId>,
-        span: Span,
-        condition: fn(&mut Self, G, Span) -> (Option<Condition>, OriginId),
-    ) -> Option<StmtId> {
-        let mut linked = Vec::new();
-        for case in cases {
-            let (condition, origin) =
-                condition(self, case.guard, if cases.len() == 1 { span.to(case.span) } else { case.span });
-            linked.push((condition, self.guarded(case.body, origin), origin));
-        }
-        let last = self.guarded(otherwise, linked[0].2);
-        linked.into_iter().try_rfold(last, |rest, (condition, body, origin)| {
-            Some(self.tree.add(Stmt::Branch(condition?, [body, rest]), origin))
-        })
-    }
-
-    fn repeat(&mut self, positive: bool, count: ast::ExprId, body: ast::StmtId, origin: OriginId) -> Option<StmtId> {
-        let (times, body) = (self.integer(count), self.statement(body));
-        let (times, span) = (times?, self.origins[origin].span);
-        let counter = self.origin(span, "count_repeat");
-        let count = self.count(times, counter);
-        let passes = self.tree.add(Stmt::Repeat(count, body), origin);
-        let ty = self.symbols.exprs[times].ty;
-        if positive || self.static_value(times).is_some_and(|word| ty.number(word) > 0) {
-            return Some(passes);
-        }
-        let zero = self.literal(0, Type::Integer, span);
-        let (any, skip) = (self.binary(BinaryOp::Greater, times, zero, span)?, self.tree.nothing(origin));
-        Some(self.tree.add(Stmt::Branch(Condition::Data(any), [passes, skip]), origin))
-    }
-
     fn suspend(&mut self, body: ast::StmtId, delay: &Delay, origin: OriginId) -> Option<StmtId> {
-        let (body, case) = (self.statement(body), self.delay(delay, None)?);
+        let (body, case) = (self.statement(body), self.delay(delay, None, origin)?);
         let suspend = self.tree.add(Stmt::Suspend(case.test, body), origin);
         if !case.immediate {
             return Some(suspend);
@@ -185,7 +163,9 @@ impl<'a> Linker<'a> {
     /// Checks the tasks. The static checks see the wait for each return signal, and then that the task's variables
     /// take values of which nothing is known.
     fn exec(&mut self, tasks: &[ast::Case<(ast::Call, Ident)>], origin: OriginId) -> Option<StmtId> {
-        self.symbols.exec.get_or_insert(self.origins[origin].span);
+        if !self.around.is_dead {
+            self.symbols.exec.get_or_insert(self.origins[origin].span);
+        }
         let mut cases = Vec::new();
         for ast::Case { guard: (call, returned), body, .. } in tasks {
             // A task is undefined, so its arguments tell nothing of its results, and need not be kept until it returns.

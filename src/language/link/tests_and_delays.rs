@@ -117,12 +117,17 @@ impl<'a> Linker<'a> {
         self.symbols.counts.push(Count { origin, times, fixed })
     }
 
-    /// A delay with the given handler.
-    pub(super) fn delay(&mut self, case: &ast::Case<ast::Delay>, handler: Option<ast::StmtId>) -> Option<Case> {
+    /// A delay of the statement `owner`, with the given handler.
+    pub(super) fn delay(
+        &mut self,
+        case: &ast::Case<ast::Delay>,
+        handler: Option<ast::StmtId>,
+        owner: OriginId,
+    ) -> Option<Case> {
         let (immediate, (count, test)) = (case.guard.immediate, self.resolution.reading(&case.guard));
         let origin = self.origin_about(case.span, "when", self.subject(test));
         let count = count.map(|times| {
-            let (times, origin) = (self.integer(times)?, self.origin_about(case.span, "count", self.subject(test)));
+            let (times, origin) = (self.integer(times)?, self.count_origin(owner, case.span, self.subject(test)));
             Some(self.count(times, origin))
         });
         let (test, handler) = (self.test(test), self.guarded(handler, origin));
@@ -130,8 +135,8 @@ impl<'a> Linker<'a> {
         Some(Case { origin, test: test?, immediate, count, handler })
     }
 
-    pub(super) fn delays(&mut self, cases: &[ast::Case<ast::Delay>]) -> Option<Vec<Case>> {
-        let linked: Vec<_> = cases.iter().map(|case| self.delay(case, case.body)).collect();
+    pub(super) fn delays(&mut self, cases: &[ast::Case<ast::Delay>], owner: OriginId) -> Option<Vec<Case>> {
+        let linked: Vec<_> = cases.iter().map(|case| self.delay(case, case.body, owner)).collect();
         linked.into_iter().collect()
     }
 }

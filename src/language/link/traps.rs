@@ -52,9 +52,9 @@ impl Linker<'_> {
                 let skip = self.tree.nothing(origin);
                 body = self.tree.add(Stmt::Branch(Condition::Signals(test), [body, skip]), origin);
             }
-            threads.push(self.tree.thread(body));
+            threads.push(body);
         }
-        self.tree.parallel(threads, origin)
+        self.tree.in_parallel(threads, origin)
     }
 
     pub(super) fn exit(&mut self, name: &Ident, value: Option<ast::ExprId>, span: Span) -> Option<StmtId> {

@@ -21,7 +21,8 @@ impl<'a> Resolver<'a, '_> {
             }
         }
         module.relations.iter().flat_map(Relation::members).for_each(|member| self.element(member));
-        self.with_own_labels(module.body);
+        self.statement(module.body);
+        self.resolve_jumps();
     }
 
     fn declare_data(&mut self, module: &Module) {

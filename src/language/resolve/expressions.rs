@@ -20,8 +20,8 @@ pub enum Setting {
     /// As in Esterel v5: an expression, or a test of signals.
     #[default]
     Plain,
-    /// Inside the `[ ]` of a test.
-    Brackets,
+    /// Inside the `[ ]` of a test, in the guard of an emission, or in an assertion.
+    Mixed,
 }
 
 impl<'a> Resolver<'a, '_> {
@@ -131,11 +131,14 @@ impl<'a> Resolver<'a, '_> {
     }
 
     fn assignable(&mut self, name: &Ident, verb: &str) {
-        self.bind_or(name, self.variables.get(&name.name).map(Target::Local), |resolver| {
-            if resolver.find_data(DataKind::Constant, name).is_none() {
+        let variable = self.variables.get(&name.name);
+        let is_index = variable.is_some_and(|it| self.resolution.indices.contains_key(&it));
+        self.bind_or(name, variable.filter(|_| !is_index).map(Target::Local), |resolver| {
+            if !is_index && resolver.find_data(DataKind::Constant, name).is_none() {
                 return resolver.unknown_name("variable", name);
             }
-            let message = format!("`{}` is a constant, and cannot be {verb}", name.name);
+            let noun = if is_index { "an index" } else { "a constant" };
+            let message = format!("`{}` is {noun}, and cannot be {verb}", name.name);
             Problem::error(Code::Type, message).at(name.span).help("copy it into a variable with `var`")
         });
     }
@@ -200,7 +203,7 @@ impl<'a> Resolver<'a, '_> {
                 self.test(*right, tested);
             }
             Expr::Unary(UnaryOp::Not, inner) => self.test(*inner, tested),
-            Expr::Bracketed(inner) => self.in_setting(Setting::Brackets, |it| it.test(*inner, tested)),
+            Expr::Bracketed(inner) => self.in_setting(Setting::Mixed, |it| it.test(*inner, tested)),
             Expr::Pre(inner) => self.in_setting(Setting::Plain, |it| it.test(*inner, tested)),
             Expr::Name(name)
                 if tested == Tested::Traps
@@ -216,6 +219,11 @@ impl<'a> Resolver<'a, '_> {
             }
             _ => self.expression(id),
         });
+    }
+
+    /// A test in which data may stand with no `[ ]`.
+    pub(super) fn condition(&mut self, id: ExprId) {
+        self.in_setting(Setting::Mixed, |it| it.test(id, Tested::Signals));
     }
 
     pub(super) fn delay(&mut self, delay: &Delay) {

@@ -6,6 +6,7 @@
 mod declarations;
 mod expressions;
 mod globals;
+mod labels;
 mod messages;
 mod runs;
 mod scope;
@@ -13,13 +14,13 @@ mod statements;
 
 use self::expressions::Setting;
 pub use self::globals::{DataId, GlobalId, Globals};
+use self::labels::Labels;
 pub use self::messages::{check_distinct, undeclared};
 use self::scope::Scope;
-use self::statements::Labels;
 use crate::base::model::Type;
 use crate::base::source::{Problem, Problems, Span};
 use crate::base::support::{HashMap, HashSet, Name, SecondaryMap};
-use crate::language::syntax::ast::{Ast, DataKind, Delay, ExprId, Ident, Module, NameId};
+use crate::language::syntax::ast::{Ast, DataKind, Delay, ExprId, Ident, Module, NameId, StmtId};
 
 /// What a name stands for.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -27,7 +28,7 @@ pub enum Target {
     /// Nothing, which has been reported.
     #[default]
     Unknown,
-    /// A signal, a trap, a variable, a parameter or a label, by the name in its declaration.
+    /// A signal, a trap, a variable, an index, a parameter or a label, by the name in its declaration.
     Local(NameId),
     Tick,
     /// Data that this module declares.
@@ -56,6 +57,7 @@ pub struct Connection {
     pub span: Span,
 }
 
+#[derive(Default)]
 pub struct Resolution<'a> {
     pub globals: Globals<'a>,
     targets: SecondaryMap<NameId, Target>,
@@ -65,6 +67,10 @@ pub struct Resolution<'a> {
     tested_traps: HashSet<NameId>,
     /// The tests of the delays that are read as a count and a test after all.
     counted: HashSet<ExprId>,
+    /// The arms that hold a labelled `pause`, and so stay whatever their condition.
+    labelled_arms: HashSet<StmtId>,
+    /// The index of each `for` and `repeat`, and whether it is read.
+    indices: HashMap<NameId, bool>,
 }
 
 impl Resolution<'_> {
@@ -84,6 +90,14 @@ impl Resolution<'_> {
         }
     }
 
+    pub fn holds_label(&self, arm: StmtId) -> bool {
+        self.labelled_arms.contains(&arm)
+    }
+
+    pub fn is_read(&self, index: &Ident) -> bool {
+        self.indices[&index.id]
+    }
+
     pub fn is_tested(&self, trap: &Ident) -> bool {
         self.tested_traps.contains(&trap.id)
     }
@@ -91,9 +105,7 @@ impl Resolution<'_> {
 
 /// Resolves `modules`, the data units, and `values`, which stand outside them all.
 pub fn resolve<'a>(ast: &'a Ast, modules: &[&'a Module], values: &[ExprId], problems: &mut Problems) -> Resolution<'a> {
-    let (targets, connections, tested_traps, counted) = Default::default();
-    let mut resolution =
-        Resolution { globals: Globals::new(ast, modules, problems), targets, connections, tested_traps, counted };
+    let mut resolution = Resolution { globals: Globals::new(ast, modules, problems), ..Resolution::default() };
     let interfaces = modules.iter().map(|&module| (&module.name.name, module)).collect();
     let mut outside = Resolver::new(ast, &interfaces, &mut resolution, problems);
     ast.data.iter().for_each(|data| outside.data(data));
@@ -153,6 +165,11 @@ impl<'a, 'r> Resolver<'a, 'r> {
 
     fn bind(&mut self, name: &Ident, target: Target) {
         self.resolution.targets[name.id] = target;
+        if let Target::Local(declaration) = target
+            && let Some(is_read) = self.resolution.indices.get_mut(&declaration)
+        {
+            *is_read = true;
+        }
     }
 
     /// Binds `name` to `target`, or else reports what `problem` makes.

@@ -1,45 +1,22 @@
 //! The names in statements, and the scopes that statements open.
 
 use super::expressions::Tested;
-use super::messages::{check_distinct, redeclared, undeclared};
+use super::messages::{check_distinct, undeclared};
 use super::{Resolver, Target};
 use crate::base::source::{Code, Problem};
-use crate::base::support::{HashMap, Name, deep};
+use crate::base::support::{Name, deep};
 use crate::language::syntax::ast::{
     Call, Case, DataKind, Delay, ExprId, Ident, Signal, Spanned, Stmt, StmtId, Variable,
 };
 
-/// The labels of a module. A jump may come before its label, so the jumps are resolved last.
-#[derive(Default)]
-pub struct Labels<'a> {
-    declared: HashMap<&'a Name, &'a Ident>,
-    jumps: Vec<&'a Ident>,
-}
-
 impl<'a> Resolver<'a, '_> {
-    pub(super) fn with_own_labels(&mut self, body: StmtId) {
-        self.statement(body);
-        let Labels { declared, jumps } = std::mem::take(&mut self.labels);
-        for name in jumps {
-            let target = declared.get(&name.name).map(|label| Target::Local(label.id));
-            self.bind_or(name, target, |_| undeclared("label", name, declared.keys().map(|name| name.as_str())));
-        }
-    }
-
-    fn declare_label(&mut self, name: &'a Ident) {
-        match self.labels.declared.insert(&name.name, name) {
-            Some(first) => self.problems.push(redeclared("label", name, first.span)),
-            None => self.bind(name, Target::Local(name.id)),
-        }
-    }
-
     pub(super) fn statement(&mut self, id: StmtId) {
         let Spanned { node, span } = &self.ast.stmts[id];
         if self.in_routine && !node.only_computes() {
             let problem = Problem::error(Code::Type, "a procedure only computes").at(*span);
             return self
                 .problems
-                .push(problem.note("its body is made of assignments, calls, `if`, `var` and `nothing`"));
+                .push(problem.note("its body is made of assignments, calls, `if`, `switch`, `for ... do` and `var`"));
         }
         deep(|| self.names_in(node));
     }
@@ -51,12 +28,21 @@ impl<'a> Resolver<'a, '_> {
     fn names_in(&mut self, stmt: &'a Stmt) {
         match stmt {
             Stmt::Nothing | Stmt::Pause(None) | Stmt::Halt => {}
-            Stmt::Pause(Some(label)) => self.declare_label(label),
-            Stmt::Gotopause(label) => self.labels.jumps.push(label),
-            Stmt::Emit(signal, value) | Stmt::Sustain(signal, value) => {
-                self.element(signal);
-                self.expressions(value.as_slice());
+            Stmt::Pause(Some(label)) => self.declare_label(label, true),
+            Stmt::Gotopause(label) => self.jump(label),
+            Stmt::Named(name, named) => {
+                self.declare_label(name, false);
+                self.statement(*named);
             }
+            Stmt::Emit(items) | Stmt::Sustain(items) => {
+                for item in items {
+                    self.element(&item.signal);
+                    self.expressions(item.value.as_slice());
+                    item.guard.into_iter().for_each(|guard| self.condition(guard));
+                }
+            }
+            Stmt::Assertion(test) => self.condition(*test),
+            Stmt::StaticAssert(claim) => self.expression(*claim),
             Stmt::Assign(destination, value) => {
                 self.destination(*destination, "assigned");
                 self.expression(*value);
@@ -69,7 +55,12 @@ impl<'a> Resolver<'a, '_> {
             }
             Stmt::If(cases, otherwise) => {
                 self.cases(cases, |it, &condition| it.expression(condition));
-                self.statements(otherwise.as_slice());
+                self.arm(*otherwise);
+            }
+            Stmt::Switch(value, cases, otherwise) => {
+                self.expression(*value);
+                self.cases(cases, |it, values| it.expressions(values));
+                self.arm(*otherwise);
             }
             Stmt::Loop(body) => self.statement(*body),
             Stmt::LoopEach(body, delay) | Stmt::Upto(body, delay) | Stmt::Suspend(body, delay) => {
@@ -77,9 +68,13 @@ impl<'a> Resolver<'a, '_> {
                 self.delay(&delay.guard);
             }
             Stmt::Every(case) => self.delays(std::slice::from_ref(case)),
-            Stmt::Repeat { count, body, .. } => {
+            Stmt::Repeat { index, count, body, .. } => {
                 self.expression(*count);
-                self.statement(*body);
+                self.with_index(index.as_ref(), |it| it.statement(*body));
+            }
+            Stmt::For { index, count, body, .. } => {
+                self.expression(*count);
+                self.with_index(Some(index), |it| it.with_own_labels(*body));
             }
             Stmt::Await(cases) => self.delays(cases),
             Stmt::Abort { body, cases, .. } => {
@@ -106,8 +101,24 @@ impl<'a> Resolver<'a, '_> {
     fn cases<G>(&mut self, cases: &'a [Case<G>], guard: impl Fn(&mut Self, &'a G)) {
         for case in cases {
             guard(self, &case.guard);
-            self.statements(case.body.as_slice());
+            self.arm(case.body);
         }
+    }
+
+    fn arm(&mut self, body: Option<StmtId>) {
+        let labels_before = self.labels.pauses;
+        self.statements(body.as_slice());
+        self.resolution.labelled_arms.extend(body.filter(|_| self.labels.pauses > labels_before));
+    }
+
+    fn with_index(&mut self, index: Option<&Ident>, body: impl FnOnce(&mut Self)) {
+        let mark = self.variables.mark();
+        if let Some(index) = index {
+            self.variables.bind(index.name.clone(), index.id);
+            self.resolution.indices.insert(index.id, false);
+        }
+        body(self);
+        self.variables.unwind(mark);
     }
 
     fn delays(&mut self, cases: &'a [Case<Delay>]) {

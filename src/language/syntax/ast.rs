@@ -93,6 +93,13 @@ pub struct Module {
     pub size: u64,
 }
 
+impl Module {
+    /// What each instance counts for: itself and its declarations.
+    pub fn bindings(&self) -> u64 {
+        (1 + self.signals.len() + self.data.len()) as u64
+    }
+}
+
 pub enum Relation {
     Implies(Element, Element),
     Exclusive(Vec<Element>),
@@ -177,7 +184,8 @@ impl Stmt {
     /// Whether the statement may stand in a procedure, if its parts may.
     pub fn only_computes(&self) -> bool {
         use Stmt::*;
-        matches!(self, Broken(_) | Nothing | Assign(..) | Call(_) | Sequence(_) | If(..) | Var(..))
+        matches!(self, Broken(_) | Nothing | Assign(..) | Call(_) | Sequence(_) | If(..) | Switch(..) | Var(..))
+            || matches!(self, For { is_parallel: false, .. } | StaticAssert(_))
     }
 }
 
@@ -241,8 +249,8 @@ pub enum Stmt {
     Pause(Option<Ident>),
     Gotopause(Ident),
     Halt,
-    Emit(Element, Option<ExprId>),
-    Sustain(Element, Option<ExprId>),
+    Emit(Vec<Emission>),
+    Sustain(Vec<Emission>),
     /// To a variable with any subscripts.
     Assign(ExprId, ExprId),
     Call(Box<Call>),
@@ -256,6 +264,7 @@ pub enum Stmt {
     Every(Case<Delay>),
     Repeat {
         positive: bool,
+        index: Option<Ident>,
         count: ExprId,
         body: StmtId,
     },
@@ -278,6 +287,26 @@ pub enum Stmt {
     Run(Box<Run>),
     /// Each task with the signal that announces its return.
     Exec(Vec<Case<(Call, Ident)>>),
+    For {
+        index: Ident,
+        count: ExprId,
+        is_parallel: bool,
+        body: StmtId,
+    },
+    Switch(ExprId, Vec<Case<Vec<ExprId>>>, Option<StmtId>),
+    Named(Ident, StmtId),
+    /// An `assert` or an `assume`.
+    Assertion(ExprId),
+    StaticAssert(ExprId),
+}
+
+/// One item of an `emit` or a `sustain`.
+pub struct Emission {
+    pub is_next: bool,
+    pub signal: Element,
+    pub value: Option<ExprId>,
+    pub guard: Option<ExprId>,
+    pub span: Span,
 }
 
 /// A guard, and what runs when it holds.

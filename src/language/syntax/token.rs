@@ -16,6 +16,9 @@ macro_rules! kinds {
             Name,
 /// A name that is a keyword where it stands, such as `data`. The parser finds that out.
 Word,
+/// The words `for` and `switch`, where they open a statement or follow `end`.
+For,
+Switch,
 Integer,
             Real,
             String,
@@ -39,7 +42,9 @@ Integer,
             pub fn spelling(self) -> &'static str {
                 match self {
                     Self::Name | Self::Word => "a name",
-                    Self::Integer | Self::Real => "a number",
+                    Self::For => "for",
+Self::Switch => "switch",
+Self::Integer | Self::Real => "a number",
                     Self::String => "a string",
                     Self::EndOfFile => "the end of the file",
                     $(Self::$keyword => $word,)*

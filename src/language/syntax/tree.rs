@@ -54,10 +54,14 @@ pub enum NodeKind {
     Sequence,
     /// A statement; which one, its first tokens say.
     Statement(StatementKind),
-    /// A guard, and perhaps a block.
+    /// A guard, or the values of a `switch`; perhaps a block.
     Case,
     /// A block.
     Else,
+    /// Perhaps `next`; an element; perhaps a value, and a guard.
+    Emission,
+    /// `if` and a test.
+    Guard,
     /// Perhaps a count, and a test.
     Delay,
     /// A name and two lists of arguments; for a task, also the name of its return signal.
@@ -98,6 +102,12 @@ pub enum StatementKind {
     Signal,
     Var,
     Exec,
+    For,
+    Switch,
+    /// A name, and the statement that it names.
+    Named,
+    /// `assert`, `assume` or `static assert`.
+    Assertion,
 }
 
 /// Tests are expressions too.

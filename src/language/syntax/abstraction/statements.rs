@@ -3,7 +3,7 @@
 use super::{Kind, NodeId, NodeKind, Parts, Reader};
 use crate::base::source::Span;
 use crate::base::support::deep;
-use crate::language::syntax::ast::{Actual, Call, Case, Delay, Ident, Run, Spanned, Stmt, StmtId};
+use crate::language::syntax::ast::{Actual, Call, Case, Delay, Emission, ExprId, Ident, Run, Spanned, Stmt, StmtId};
 use crate::language::syntax::tree::StatementKind;
 
 impl Reader<'_> {
@@ -85,9 +85,14 @@ impl Reader<'_> {
             StatementKind::Halt => Stmt::Halt,
             StatementKind::Gotopause => Stmt::Gotopause(self.name(parts)),
             StatementKind::Emit if parts.has(Kind::Emit) => {
-                Stmt::Emit(self.element(parts.nodes[0]), self.optional_expression(parts))
+                Stmt::Emit(self.each(parts, NodeKind::Emission, Self::emission))
             }
-            StatementKind::Emit => Stmt::Sustain(self.element(parts.nodes[0]), self.optional_expression(parts)),
+            StatementKind::Emit => Stmt::Sustain(self.each(parts, NodeKind::Emission, Self::emission)),
+            StatementKind::Assertion if self.tree.text(parts.tokens[0].span) == "static" => {
+                Stmt::StaticAssert(self.expression(parts.nodes[0]))
+            }
+            StatementKind::Assertion => Stmt::Assertion(self.expression(parts.nodes[0])),
+            StatementKind::Named => Stmt::Named(self.name(parts), deep(|| self.statement(parts.nodes[0]))),
             StatementKind::Exit => Stmt::Exit(self.name(parts), self.optional_expression(parts)),
             StatementKind::Assign => Stmt::Assign(self.expression(parts.nodes[0]), self.expression(parts.nodes[1])),
             StatementKind::Call => Stmt::Call(Box::new(self.call(&self.tree.parts(parts.nodes[0])))),
@@ -108,9 +113,21 @@ impl Reader<'_> {
             }
             StatementKind::Repeat => Stmt::Repeat {
                 positive: parts.has(Kind::Positive),
+                index: self.optional_name(parts),
                 count: self.expression(parts.nodes[0]),
                 body: self.body(parts),
             },
+            StatementKind::For => Stmt::For {
+                index: self.name(parts),
+                count: self.expression(parts.nodes[0]),
+                is_parallel: !parts.has(Kind::Do),
+                body: self.body(parts),
+            },
+            StatementKind::Switch => Stmt::Switch(
+                self.expression(parts.nodes[0]),
+                self.each(parts, NodeKind::Case, Self::switch_case),
+                self.otherwise(parts),
+            ),
             StatementKind::Await => Stmt::Await(self.cases(parts, Self::delay)),
             StatementKind::Abort => {
                 let weak = parts.tokens[0].kind == Kind::Weak;
@@ -148,6 +165,27 @@ impl Reader<'_> {
                 body: reader.optional_body(&parts),
             }
         })
+    }
+
+    fn switch_case(&mut self, case: NodeId) -> Case<Vec<ExprId>> {
+        let (tree, parts) = (self.tree, self.tree.parts(case));
+        let values: Vec<NodeId> = parts.nodes.iter().copied().filter(|&it| tree.kind(it) != NodeKind::Block).collect();
+        Case {
+            span: tree.span(values[0]).to(tree.span(values[values.len() - 1])),
+            guard: values.into_iter().map(|value| self.expression(value)).collect(),
+            body: self.optional_body(&parts),
+        }
+    }
+
+    fn emission(&mut self, node: NodeId) -> Emission {
+        let parts = self.tree.parts(node);
+        Emission {
+            is_next: parts.has(Kind::Word),
+            signal: self.element(parts.nodes[0]),
+            value: self.optional_expression(&parts),
+            guard: self.child(&parts, NodeKind::Guard).and_then(|it| self.optional_expression(&self.tree.parts(it))),
+            span: self.tree.span(node),
+        }
     }
 
     fn otherwise(&mut self, parts: &Parts) -> Option<StmtId> {

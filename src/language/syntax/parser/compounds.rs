@@ -20,7 +20,9 @@ impl<'a> Parser<'a> {
             Kind::If => (StatementKind::If, Self::conditional),
             Kind::Loop => (StatementKind::Loop, Self::looping),
             Kind::Every => (StatementKind::Every, |it, keyword| it.scope(keyword, Self::delay, Kind::Do)),
-            Kind::Repeat => (StatementKind::Repeat, |it, keyword| it.scope(keyword, Self::expression, Kind::Times)),
+            Kind::Repeat => (StatementKind::Repeat, Self::repeat),
+            Kind::For => (StatementKind::For, Self::copies),
+            Kind::Switch => (StatementKind::Switch, Self::switch),
             Kind::Await => (StatementKind::Await, |it, keyword| it.handled(keyword, Self::delay)),
             Kind::Abort => (StatementKind::Abort, Self::abort),
             Kind::Suspend => (StatementKind::Suspend, Self::suspend),
@@ -39,6 +41,44 @@ impl<'a> Parser<'a> {
     fn scope(&mut self, keyword: Token, head: Guard<'a>, word: Kind) {
         self.head(head, word);
         self.block_to_end(keyword);
+    }
+
+    fn repeat(&mut self, keyword: Token) {
+        if self.peek() == Kind::Name && self.ahead(1) == Kind::Less && !self.at_sized_type() {
+            self.scope(keyword, Self::index_and_count, Kind::Do);
+        } else {
+            self.scope(keyword, Self::expression, Kind::Times);
+        }
+    }
+
+    /// `i < N`.
+    fn index_and_count(&mut self) -> Parsed {
+        self.name()?;
+        self.expect(Kind::Less).map_err(|problem| problem.help("an index counts from 0, as in `for i < 8 do`"))?;
+        self.expression()
+    }
+
+    fn copies(&mut self, keyword: Token) {
+        let at_word = |parser: &Self| parser.peek() == Kind::Do || parser.at_word("dopar");
+        let head = |parser: &mut Self| {
+            parser.index_and_count()?;
+            if at_word(parser) { Ok(()) } else { Err(parser.expected("`do` or `dopar`")) }
+        };
+        self.recover_at(head, |parser| at_word(parser) || parser.at_statement_boundary());
+        if !self.eat(Kind::Do) && self.at_word("dopar") {
+            self.bump_word();
+        }
+        self.block_to_end(keyword);
+    }
+
+    fn switch(&mut self, keyword: Token) {
+        let head = |parser: &mut Self| {
+            parser.expression()?;
+            if parser.peek() == Kind::Case { Ok(()) } else { Err(parser.expected("`case`")) }
+        };
+        self.recover_at(head, |parser| parser.peek() == Kind::Case || parser.at_statement_boundary());
+        self.cases(keyword, |parser| parser.separated(Kind::Comma, Self::expression));
+        self.otherwise(keyword);
     }
 
     fn group(&mut self, open: Token) {

@@ -77,7 +77,7 @@ impl Parser<'_> {
             return self.left_open(keyword, end);
         }
         let words = if self.ahead(1) == Kind::Weak && self.ahead(2) == Kind::Abort { 2 } else { 1 };
-        let closer = self.tokens[self.at + words];
+        let closer = self.closer(self.at + words);
         let is_old_abort = keyword.kind == Kind::Timeout && matches!(closer.kind, Kind::Abort | Kind::Do);
         let starts_module = closer.kind == Kind::Module && self.ahead(2) == Kind::Name && self.ahead(3) == Kind::Colon;
         if starts_module || !closes_statement(closer.kind) && !is_old_abort {
@@ -95,8 +95,19 @@ impl Parser<'_> {
                 self.report(problem.label(keyword.span, "to close this"));
             }
         }
+        self.tokens[self.at + words] = closer;
         for _ in 0..=words {
             self.bump();
+        }
+    }
+
+    /// The token at `position`, as it reads after `end`.
+    fn closer(&self, position: usize) -> Token {
+        let token = self.tokens[position];
+        match (token.kind, self.text(token.span)) {
+            (Kind::Name, "for") => Token { kind: Kind::For, ..token },
+            (Kind::Name, "switch") => Token { kind: Kind::Switch, ..token },
+            _ => token,
         }
     }
 
@@ -122,9 +133,9 @@ impl Parser<'_> {
         use Kind::*;
         let takers: &[Kind] = match self.peek() {
             End | Dot | EndOfFile | Parallel => return true,
-            Else => &[Present, If],
+            Else => &[Present, If, Switch],
             Elsif => &[If],
-            Case => &[Present, Await, Abort, Exec],
+            Case => &[Present, Await, Abort, Exec, Switch],
             When => &[When],
             Each => &[Loop],
             Watching | Upto => &[Do],
@@ -176,5 +187,5 @@ impl Parser<'_> {
 pub(super) fn closes_statement(kind: Kind) -> bool {
     use Kind::*;
     matches!(kind, Present | If | Loop | Every | Repeat | Await | Abort | Suspend | Trap | Signal | Var | Exec)
-        || matches!(kind, Module | Procedure | Timeout)
+        || matches!(kind, For | Switch | Module | Procedure | Timeout)
 }

@@ -132,6 +132,11 @@ impl<'a> Parser<'a> {
         self.bump()
     }
 
+    /// Moves past `word` if `next` follows it, which makes it a keyword.
+    fn eat_word_before(&mut self, word: &str, next: &[Kind]) -> bool {
+        self.at_word(word) && next.contains(&self.ahead(1)) && self.bump_word().kind == Kind::Word
+    }
+
     fn eat(&mut self, kind: Kind) -> bool {
         self.peek() == kind && self.bump().kind == kind
     }
@@ -168,7 +173,9 @@ impl<'a> Parser<'a> {
     fn rewind(&mut self, start: Mark) {
         self.drop_nodes_since(start);
         let read = &mut self.tokens[start.token as usize..self.at];
-        read.iter_mut().filter(|token| token.kind == Kind::Word).for_each(|token| token.kind = Kind::Name);
+        read.iter_mut()
+            .filter(|token| matches!(token.kind, Kind::Word | Kind::For | Kind::Switch))
+            .for_each(|token| token.kind = Kind::Name);
         self.at = start.token as usize;
     }
 

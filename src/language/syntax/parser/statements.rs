@@ -67,6 +67,7 @@ impl Parser<'_> {
     /// Whether what follows a statement with no `;` is another, and not a stray word.
     fn surely_starts_statement(&self) -> bool {
         match self.peek() {
+            Kind::Name if ["for", "switch", "static", "assert", "assume"].iter().any(|word| self.at_word(word)) => true,
             Kind::Name | Kind::Integer => matches!(self.ahead(1), Kind::Assign | Kind::Colon),
             kind => kind != Kind::Do,
         }
@@ -90,7 +91,9 @@ impl Parser<'_> {
         }
         let start = self.mark();
         let kind = match self.peek() {
-            Kind::Name | Kind::Integer => self.assignment_or_label()?,
+            Kind::Name | Kind::Integer if self.ahead(1) == Kind::Colon => self.labelled()?,
+            Kind::Name if self.at_assignment() => self.assignment()?,
+            Kind::Name | Kind::Integer => self.statement_of_a_word()?,
             _ => {
                 let first = self.bump();
                 match self.simple_statement(first)? {
@@ -103,16 +106,53 @@ impl Parser<'_> {
         Ok(())
     }
 
-    fn assignment_or_label(&mut self) -> Parsed<StatementKind> {
-        if self.ahead(1) == Kind::Colon {
-            self.label()?;
-            self.bump();
-            self.expect(Kind::Pause).map_err(|problem| problem.help("only a `pause` can have a label"))?;
+    fn labelled(&mut self) -> Parsed<StatementKind> {
+        use Kind::*;
+        self.label()?;
+        self.bump();
+        if self.eat(Pause) {
             return Ok(StatementKind::Pause);
         }
-        if self.peek() != Kind::Name || !matches!(self.ahead(1), Kind::Assign | Kind::Equal | Kind::OpenBracket) {
-            return Err(self.expected("a statement"));
+        if !matches!(self.peek(), Await | Sustain | Halt | Abort | Weak | Every | Loop | Repeat | Positive) {
+            let help = "a `pause` can have a name, and so can `await`, `sustain`, `halt`, `abort`, `every`, `loop` and `repeat`";
+            return Err(self.expected("a statement that takes time").help(help).into());
         }
+        self.nested(Self::statement).map(|()| StatementKind::Named)
+    }
+
+    /// Whether a name with any subscripts is next, and then `:=` or the `=` that is mistaken for it.
+    fn at_assignment(&mut self) -> bool {
+        let start = self.mark();
+        self.bump();
+        while self.peek() == Kind::OpenBracket && self.skip_bracket() {}
+        let is_assigned = matches!(self.peek(), Kind::Assign | Kind::Equal);
+        self.rewind(start);
+        is_assigned
+    }
+
+    /// A statement whose first word is not reserved.
+    fn statement_of_a_word(&mut self) -> Parsed<StatementKind> {
+        match self.text(self.token().span) {
+            word @ ("for" | "switch") => {
+                self.tokens[self.at].kind = if word == "for" { Kind::For } else { Kind::Switch };
+                let keyword = self.bump();
+                self.compound_statement(keyword)
+            }
+            "assert" | "assume" => {
+                self.bump_word();
+                self.condition().map(|()| StatementKind::Assertion)
+            }
+            "static" if self.text(self.tokens[self.at + 1].span) == "assert" => {
+                self.bump_word();
+                self.bump_word();
+                self.expression().map(|()| StatementKind::Assertion)
+            }
+            _ if self.peek() == Kind::Name && self.ahead(1) == Kind::OpenBracket => self.assignment(),
+            _ => Err(self.expected("a statement")),
+        }
+    }
+
+    fn assignment(&mut self) -> Parsed<StatementKind> {
         self.operand()?;
         if !self.eat_or_correct(Kind::Assign, Kind::Equal, "`=` compares; an assignment is written `:=`") {
             return Err(self.expected("`:=`"));
@@ -130,15 +170,27 @@ impl Parser<'_> {
             Kind::Pause => (StatementKind::Pause, |_| Ok(())),
             Kind::Halt => (StatementKind::Halt, |_| Ok(())),
             Kind::Gotopause => (StatementKind::Gotopause, Self::label),
-            Kind::Emit | Kind::Sustain => {
-                (StatementKind::Emit, |parser| parser.element().and_then(|()| parser.optional_value()))
-            }
+            Kind::Emit | Kind::Sustain => (StatementKind::Emit, |parser| {
+                parser.separated(Kind::Comma, |it| it.node(NodeKind::Emission, Self::emission))
+            }),
             Kind::Exit => (StatementKind::Exit, Self::name_and_value),
             Kind::Call => (StatementKind::Call, |parser| parser.node(NodeKind::Invocation, Self::call)),
             Kind::Run | Kind::Copymodule => (StatementKind::Run, Self::run),
             _ => return Ok(None),
         };
         rest(self).map(|()| Some(kind))
+    }
+
+    fn emission(&mut self) -> Parsed {
+        self.eat_word_before("next", &[Kind::Name]);
+        self.element()?;
+        self.optional_value()?;
+        let start = self.mark();
+        if self.after(Kind::If, Self::condition)? {
+            // With `then`, this is an `if` statement that lacks the `;` before it.
+            if self.peek() == Kind::Then { self.rewind(start) } else { self.finish(start, NodeKind::Guard) }
+        }
+        Ok(())
     }
 
     fn name_and_value(&mut self) -> Parsed {
