@@ -147,9 +147,14 @@ impl Project<'_> {
         self.program().map(|program| program.symbols.strings.clone()).unwrap_or_default()
     }
 
-    /// The input, or the output, that a flag names.
+    /// The input, or the output, whose status a flag speaks of.
     pub fn port(&self, name: &str, is_input: bool) -> Outcome<PortId> {
-        Ok(self.interface().port_named(name, is_input, Code::Usage)?)
+        let port = self.interface().port_named(name, is_input, Code::Usage)?;
+        if !self.interface().ports[port].has_status() {
+            let message = format!("`{name}` is a sensor or a `value` signal, which is never present or absent");
+            return Err(Problem::error(Code::Usage, message).into());
+        }
+        Ok(port)
     }
 
     pub fn with_budget<T>(&self, work: impl FnOnce(&mut Budget) -> T) -> T {

@@ -21,7 +21,7 @@ use std::sync::Arc;
 use self::flow::Values;
 use crate::base::model::{OriginId, ProbeId};
 use crate::base::source::{Code, Problem};
-use crate::base::support::{HashMap, SecondaryMap, deep, limits};
+use crate::base::support::{HashMap, HashSet, SecondaryMap, deep, limits};
 use crate::hardware::netlist::{Builder, HostId, Laws, Meaning, Net, Netlist, RegisterId, Role, TableId};
 use crate::language::kernel::{
     ConstantId, CountId, PauseId, ProbeKey, Probes, Program, RoutineId, SignalId, Stmt, StmtId, Symbols, Table, Tree,
@@ -56,6 +56,7 @@ pub fn translate(program: &Program, options: Options) -> Result<Netlist, Problem
         signals: SecondaryMap::new(),
         was_present: SecondaryMap::new(),
         emission_ranks: signals::emission_ranks(program),
+        only_pending: signals::only_pending(program),
         counts: SecondaryMap::new(),
         constants: HashMap::default(),
         hosts: HashMap::default(),
@@ -130,6 +131,7 @@ struct Circuit<'a> {
     was_present: SecondaryMap<SignalId, Option<Latch>>,
     /// The place in the text of each emission of a value.
     emission_ranks: HashMap<StmtId, usize>,
+    only_pending: HashSet<SignalId>,
     variables: variables::Variables,
     counts: SecondaryMap<CountId, Option<counts::Counter>>,
     constants: HashMap<ConstantId, Net>,

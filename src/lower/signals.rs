@@ -2,10 +2,10 @@
 
 use super::flow::Values;
 use super::{Circuit, Context, Latch, Moment};
-use crate::base::model::{Direction, PortId};
-use crate::base::support::HashMap;
+use crate::base::model::PortId;
+use crate::base::support::{HashMap, HashSet};
 use crate::hardware::netlist::{Cell, Meaning, Net, Pin, Role};
-use crate::language::kernel::{Awaited, ExprId, ProbeKey, Program, SignalId, SignalRole, Status, Stmt, StmtId};
+use crate::language::kernel::{Awaited, ExprId, ProbeKey, Program, Signal, SignalId, SignalRole, Status, Stmt, StmtId};
 
 /// One incarnation of a signal.
 #[derive(Clone)]
@@ -51,6 +51,22 @@ pub fn emission_ranks(program: &Program) -> HashMap<StmtId, usize> {
     emissions.map(|(id, _)| id).zip(0..).collect()
 }
 
+/// The valued signals that only `emit next` gives a value.
+pub fn only_pending(program: &Program) -> HashSet<SignalId> {
+    let is_input = |role| matches!(role, SignalRole::Port(port) if program.interface.ports[port].direction.is_input());
+    let signals = program.symbols.signals.iter();
+    let candidates = signals.filter(|(_, it)| it.pending.is_some() && it.memory.is_some() && !is_input(it.role));
+    let mut found: HashSet<SignalId> = candidates.map(|(id, _)| id).collect();
+    if !found.is_empty() {
+        for (_, node) in program.tree.preorder(program.root) {
+            if let Stmt::Emit(signal, _) = node.stmt {
+                found.remove(&signal);
+            }
+        }
+    }
+    found
+}
+
 impl Circuit<'_> {
     fn wires(&mut self, signal: SignalId) -> &mut Wires {
         self.signals[signal].as_mut().expect("a signal is used only in its scope")
@@ -73,27 +89,30 @@ impl Circuit<'_> {
     }
 
     fn pre_latch(&mut self, signal: SignalId) -> &mut Latch {
-        let latch = self.was_present[signal]
-            .take()
-            .unwrap_or_else(|| self.latch(self.symbols.signals[signal].origin, Role::Pre));
+        let Signal { origin, role, .. } = self.symbols.signals[signal];
+        let role = if let SignalRole::Pending(_) = role { Role::Pending } else { Role::Pre };
+        let latch = self.was_present[signal].take().unwrap_or_else(|| self.latch(origin, role));
         self.was_present[signal].insert(latch)
     }
 
     pub(super) fn open_ports(&mut self) {
         for (id, signal) in self.symbols.global_signals() {
             self.net.origin = signal.origin;
-            let SignalRole::Port(port) = signal.role else {
+            if signal.role == SignalRole::Tick {
                 let was_present = self.net.not(self.first_instant);
                 self.signals[id] =
                     Some(Wires { status: Net::TRUE, was_present, scope: None, causes: Vec::new(), value: None });
                 continue;
-            };
+            }
             self.new_incarnation(id, None);
             if signal.has_pre {
                 self.wires(id).was_present = self.pre_latch(id).output;
             }
-            if self.net.interface.ports[port].direction.is_input() {
-                self.connect_input(id, port);
+            match signal.role {
+                SignalRole::Port(port) if self.net.interface.ports[port].direction.is_input() => {
+                    self.connect_input(id, port)
+                }
+                _ => self.deliver(id),
             }
             if let Some(memory) = signal.memory {
                 let initial = self.initial_value(memory, self.first_instant, &Values::default());
@@ -107,7 +126,7 @@ impl Circuit<'_> {
 
     /// The environment is one more emitter.
     fn connect_input(&mut self, signal: SignalId, port: PortId) {
-        let is_sensor = self.net.interface.ports[port].direction == Direction::Sensor;
+        let is_sensor = !self.net.interface.ports[port].has_status();
         let go = if is_sensor { Net::TRUE } else { self.net.add(Cell::Input(Pin::Status(port)), 1) };
         self.wires(signal).causes.push(go);
         if let Some(ty) = self.symbols.signal_type(signal) {
@@ -116,12 +135,29 @@ impl Circuit<'_> {
         }
     }
 
+    /// If `signal` is what `emit next` emits, makes its past an emitter of its owner.
+    fn deliver(&mut self, signal: SignalId) {
+        let Signal { role: SignalRole::Pending(owner), memory, .. } = self.symbols.signals[signal] else { return };
+        let go = self.wires(signal).was_present;
+        self.wires(owner).causes.push(go);
+        if let Some(memory) = memory {
+            let value = self.stored(memory);
+            self.value_wires(owner).emitters.push(Emitter { go, done: go, value, rank: None });
+        }
+    }
+
     pub(super) fn close_ports(&mut self) {
-        for (id, signal) in self.symbols.global_signals() {
-            let SignalRole::Port(port) = signal.role else { continue };
+        for (id, signal) in self.symbols.global_signals().filter(|(_, signal)| signal.role != SignalRole::Tick) {
             self.store_value(id, Net::TRUE, &Values::default());
             self.close_signal(id, Net::TRUE, Context { resume: Net::TRUE, hold: Net::FALSE, kill: Net::FALSE });
-            if self.net.interface.ports[port].direction.is_output() {
+            let SignalRole::Port(port) = signal.role else { continue };
+            if !self.net.interface.ports[port].direction.is_output() {
+                continue;
+            }
+            if signal.is_value {
+                let value = self.current_value(id, Net::TRUE, &Values::default());
+                self.net.netlist.outputs.push((Pin::Value(port), value));
+            } else {
                 let wires = self.wires(id);
                 let (status, given) = (wires.status, wires.value.as_ref().map(|value| value.given));
                 self.net.netlist.outputs.push((Pin::Status(port), status));
@@ -141,6 +177,7 @@ impl Circuit<'_> {
             let was_present = self.pre_latch(signal).output;
             self.wires(signal).was_present = self.net.and(was_present, is_inside);
         }
+        self.deliver(signal);
     }
 
     /// Connects the emitters. `lives_on` says that the scope pauses, given that it runs at all.
@@ -151,7 +188,11 @@ impl Circuit<'_> {
             let emitted = circuit.net.any(causes);
             circuit.net.redirect(status, emitted);
             circuit.net.tap(Meaning::Signal, signal.origin, status, true);
-            circuit.probe(ProbeKey::Signal(id), status, Net::TRUE);
+            // The register of a pending emission is 1 even where the scope is suspended or aborted.
+            let waiting = signal.pending.map_or(Net::FALSE, |pending| circuit.wires(pending).was_present);
+            let undelivered = circuit.net.and_not(waiting, context.resume);
+            let shown = circuit.net.and_not(status, undelivered);
+            circuit.probe(ProbeKey::Signal(id), shown, Net::TRUE);
             if signal.has_pre {
                 let (present, held) = (circuit.net.and(status, lives_on), circuit.net.and(was_present, context.hold));
                 let either = circuit.net.or(present, held);
@@ -159,7 +200,7 @@ impl Circuit<'_> {
                 circuit.pre_latch(id).causes.push(cause);
             }
             if let Some(value) = value {
-                circuit.probe(ProbeKey::Value(id), status, value.given);
+                circuit.probe(ProbeKey::Value(id), shown, value.given);
                 circuit.close_value(id, value);
             }
         });
@@ -264,6 +305,10 @@ impl Circuit<'_> {
 
     /// `?S`, for a statement that runs when `go` is 1.
     pub(super) fn current_value(&mut self, signal: SignalId, go: Net, values: &Values) -> Net {
+        // The last value that `emit next` gave is then the value, and comes straight from its register.
+        if let Some(pending) = self.symbols.signals[signal].pending.filter(|_| self.only_pending.contains(&signal)) {
+            return self.previous_value(pending, values);
+        }
         let (status, given) = (self.wires(signal).status, self.value_wires(signal).given);
         let previous = self.previous_value(signal, values);
         self.at(self.symbols.signals[signal].origin, |circuit| {

@@ -128,7 +128,10 @@ impl Circuit<'_> {
             signals.iter().for_each(|&signal| self.store_value(signal, flow.active, &flow.values));
         }
         let only_pauses = outcome.started.0.iter().chain(&outcome.resumed.0).all(|exit| exit.0 == Completion::PAUSE);
-        let lives_on = if only_pauses { Net::TRUE } else { self.net.any(pausing.iter().map(|flow| flow.active)) };
+        // A pending emission makes a status 1 even where the scope does not run.
+        let has_pending = signals.iter().any(|&signal| self.symbols.signals[signal].pending.is_some());
+        let lives_on =
+            if only_pauses && !has_pending { Net::TRUE } else { self.net.any(pausing.iter().map(|flow| flow.active)) };
         signals.iter().for_each(|&signal| self.close_signal(signal, lives_on, context));
         if !declared.is_empty() {
             for (_, flow) in outcome.started.0.iter_mut().chain(&mut outcome.resumed.0) {

@@ -45,6 +45,10 @@ pub struct Port {
     pub direction: Direction,
     /// `None` for a pure signal.
     pub ty: Option<Type>,
+    /// Whether it is declared `value`. Such an input is a sensor, under its plain name.
+    pub is_value: bool,
+    /// What a `value` output holds before the first instant, unless undefined host data decides that.
+    pub initial: Option<Word>,
 }
 
 /// Where a port stands in an array. The ports of an array follow each other, from index 0.
@@ -55,6 +59,15 @@ pub struct Element {
 }
 
 impl Port {
+    pub fn has_status(&self) -> bool {
+        !self.is_value && self.direction != Direction::Sensor
+    }
+
+    /// The first word of its declaration.
+    pub fn keyword(&self) -> &'static str {
+        if self.is_value && self.direction == Direction::Sensor { Direction::Input } else { self.direction }.keyword()
+    }
+
     /// The name in its declaration.
     pub fn declared_name(&self) -> &Name {
         self.element.as_ref().map_or(&self.name, |element| &element.array)

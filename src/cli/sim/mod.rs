@@ -103,12 +103,10 @@ impl Sim {
         let (interface, mut rates) = (project.interface(), Vec::new());
         for (name, rate) in &self.rate {
             // The rate of an array is that of each element.
-            let elements: Vec<PortId> =
-                interface.elements(name).filter(|&it| interface.ports[it].direction.is_input()).collect();
+            let has_rate =
+                |&port: &PortId| interface.ports[port].direction.is_input() && interface.ports[port].has_status();
+            let elements: Vec<PortId> = interface.elements(name).filter(has_rate).collect();
             let ports = if elements.is_empty() { vec![project.port(name, true)?] } else { elements };
-            if interface.ports[ports[0]].direction == Direction::Sensor {
-                return Err(usage(format!("`{name}` is a sensor, which has no rate")).into());
-            }
             rates.extend(ports.into_iter().map(|port| (port, *rate)));
         }
         Ok(Dice::new(frame.layout.clone(), self.seed, &rates))

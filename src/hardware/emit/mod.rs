@@ -13,6 +13,7 @@ pub use options::{Reset, VerilogOptions};
 pub use ports::{Ports, Selection, portability_warning};
 pub use verilog::{Row, host_shells, testbench, verilog};
 
+use crate::base::model::OriginId;
 use crate::base::source::{Code, Problem};
 use crate::hardware::netlist::{Meaning, Netlist, text};
 
@@ -64,6 +65,13 @@ pub fn check_options(netlist: &Netlist, options: &VerilogOptions) -> Result<(), 
     if options.done_port && netlist.tapped(|meaning| meaning == Meaning::Done).next().is_none() {
         let problem = Problem::error(Code::Usage, "this netlist does not say when its program ends");
         return Err(problem.help("compile the program itself with the `done` port"));
+    }
+    let starts_unknown = netlist.interface.outputs().find(|(_, port)| port.is_value && port.initial.is_none());
+    if let Some((_, port)) = starts_unknown.filter(|_| options.registered_outputs || options.clock_enable) {
+        let message =
+            format!("`{}` gets a register here, and its initial value depends on undefined host data", port.name);
+        let problem = Problem::error(Code::HostData, message).at(netlist.origins[OriginId::default()].span);
+        return Err(problem.help("define that data, in a data unit or with `-D`"));
     }
     Ok(())
 }

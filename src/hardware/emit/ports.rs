@@ -133,7 +133,7 @@ fn pack(interface: &Interface, is_input: bool, declared: &mut Vec<ModulePort>) -
                 Direction::InputOutput => "_out",
                 _ => "",
             };
-            let name = format!("{signal}{side}{}", if is_value { "_value" } else { "" }).into();
+            let name = format!("{signal}{side}{}", if is_value && !port.is_value { "_value" } else { "" }).into();
             let is_signed = pin.is_signed(interface) && !is_array;
             declared.push(ModulePort { name, signal: signal.clone(), is_input, width: 0, is_signed, is_array });
             declared.len() - 1

@@ -84,6 +84,8 @@ pub enum Role {
     Started,
     Pause,
     Pre,
+    /// What `emit next` leaves for the next instant.
+    Pending,
     Count,
     /// A count whose states are those of a shift register, not numbers.
     ShiftedCount,
@@ -204,7 +206,7 @@ impl Pin {
     pub fn all(interface: &Interface, inputs: bool) -> Vec<Self> {
         let side = |direction: Direction| if inputs { direction.is_input() } else { direction.is_output() };
         let pins = |(id, port): (PortId, &Port)| {
-            let status = (port.direction != Direction::Sensor).then_some(Self::Status(id));
+            let status = port.has_status().then_some(Self::Status(id));
             status.into_iter().chain(port.ty.map(|_| Self::Value(id)))
         };
         interface.ports.iter().filter(|(_, port)| side(port.direction)).flat_map(pins).collect()

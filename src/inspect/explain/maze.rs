@@ -34,6 +34,8 @@ pub enum Role {
         signal: SignalId,
         pass: Pass,
         is_given: bool,
+        /// Whether an `emit next` of the last instant makes it present.
+        is_pending: bool,
     },
     /// Won once every emitter of the signal with this room has run or been ruled out.
     Value(RoomId),

@@ -95,6 +95,7 @@ impl<'a> Explanation<'a> {
                 None => undecided.push(self.name(room)),
                 Some(false) if is_input && it.found_in == 1 => rounds.entry(1).or_default()[2] = vec!["absent".into()],
                 Some(_) if it.input.is_some() => {}
+                Some(_) if it.pending.is_some() => rounds.entry(1).or_default()[0].push(self.name_with_value(it, room)),
                 Some(is_present) => rounds.entry(it.found_in).or_default()[usize::from(!is_present)]
                     .push(self.name_with_value(it, room)),
             }

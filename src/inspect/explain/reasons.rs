@@ -53,7 +53,7 @@ impl Explanation<'_> {
     fn paragraph(&self, room: RoomId, text: &mut String) -> Vec<RoomId> {
         let (name, outcome) = (self.name(room), self.solution.outcome(room));
         let emits: Vec<Corridor> = self.solution.decisive(&self.maze, room).collect();
-        let Role::Signal { signal, pass, is_given } = self.maze.rooms[room].role else {
+        let Role::Signal { signal, pass, is_given, is_pending } = self.maze.rooms[room].role else {
             let (clauses, causes) = self.causes(emits[0]);
             let _ = writeln!(text, "{name} is not settled, because {clauses}.");
             return causes;
@@ -63,6 +63,7 @@ impl Explanation<'_> {
         });
         let summary = match (outcome, emits.len()) {
             _ if is_given => "it is an input of this instant".into(),
+            _ if is_pending => "an `emit next` has left it for this instant".into(),
             (_, 0) => self.why_unreachable(signal, pass.is_some()),
             (Outcome::Winning, _) => "an emit of it must run".into(),
             (Outcome::Losing, 1) => "its only emit within reach cannot run".into(),

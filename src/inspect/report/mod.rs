@@ -58,7 +58,7 @@ impl Costs {
         for register in netlist.registers.values() {
             let size = &mut by_origin[register.origin];
             *match register.role {
-                Role::Started | Role::Pause | Role::Pre => &mut size.control_registers,
+                Role::Started | Role::Pause | Role::Pre | Role::Pending => &mut size.control_registers,
                 Role::Count | Role::ShiftedCount => &mut size.counter_registers,
                 Role::Data => &mut size.data_registers,
             } += u64::from(register.width);

@@ -75,6 +75,9 @@ impl<'a> Map<'a> {
         match &self.program.tree[id].stmt {
             Stmt::Var(..) => Some("a variable"),
             stmt @ Stmt::Signal(..) if !stmt.declared(symbols).is_empty() => Some("a valued signal"),
+            Stmt::Signal(signals, _) if signals.iter().any(|&signal| symbols.signals[signal].pending.is_some()) => {
+                Some("a signal with an `emit next`")
+            }
             Stmt::Signal(signals, _) if signals.iter().any(|&signal| symbols.signals[signal].has_pre) => {
                 Some("a signal whose `pre` is tested")
             }

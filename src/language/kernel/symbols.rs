@@ -39,6 +39,8 @@ pub enum SignalRole {
     Local,
     /// Carries the exit of a trap to its handlers.
     Trap,
+    /// What `emit next` emits. Its past is an emitter of the given signal, in whose scope it is declared.
+    Pending(SignalId),
 }
 
 pub struct Signal {
@@ -50,6 +52,17 @@ pub struct Signal {
     pub combine: Option<RoutineId>,
     /// Whether `pre(S)` is tested anywhere.
     pub has_pre: bool,
+    /// Whether it is declared `value`, so that its status cannot be tested.
+    pub is_value: bool,
+    /// What `emit next` emits in its place, if there is such a statement.
+    pub pending: Option<SignalId>,
+}
+
+impl Signal {
+    /// A pure signal.
+    pub fn new(name: Name, origin: OriginId, role: SignalRole) -> Self {
+        Self { name, origin, role, memory: None, combine: None, has_pre: false, is_value: false, pending: None }
+    }
 }
 
 pub struct Variable {
@@ -205,9 +218,11 @@ impl Symbols {
         SignalId(port.0 + 1)
     }
 
-    /// The ports and `tick`, which are in scope for the whole run.
+    /// The signals that are in scope for the whole run: `tick`, the ports, and then what is pending for those.
     pub fn global_signals(&self) -> impl Iterator<Item = (SignalId, &Signal)> {
-        self.signals.iter().take_while(|(_, signal)| matches!(signal.role, SignalRole::Port(_) | SignalRole::Tick))
+        let declared =
+            || self.signals.iter().take_while(|(_, it)| matches!(it.role, SignalRole::Port(_) | SignalRole::Tick));
+        declared().chain(declared().filter_map(|(_, signal)| signal.pending).map(|id| (id, &self.signals[id])))
     }
 
     /// An expression and all those inside it, but not the definitions it refers to.

@@ -39,11 +39,15 @@ fn used_as(
     }
     for expr in node.stmt.all_expressions(symbols).into_iter().flat_map(|expr| symbols.subexpressions(expr)) {
         let read = match expr.op {
-            Op::Variable(variable) => Some(variable),
-            Op::Value(signal) | Op::PreValue(signal) => symbols.signals[signal].memory,
-            _ => None,
+            Op::Variable(variable) => [Some(variable), None],
+            Op::Value(signal) | Op::PreValue(signal) => {
+                [Some(signal), symbols.signals[signal].pending].map(|signal| symbols.signals[signal?].memory)
+            }
+            _ => continue,
         };
-        read.into_iter().for_each(|variable| record(&mut usage, key(variable), Use { writes: false, span: expr.span }));
+        for variable in read.into_iter().flatten() {
+            record(&mut usage, key(variable), Use { writes: false, span: expr.span });
+        }
     }
     let written = match &node.stmt {
         Stmt::Assign(variable, _) => std::slice::from_ref(variable),

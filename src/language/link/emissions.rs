@@ -1,10 +1,12 @@
 //! `emit`: of a list, under a guard, of a signal or of an element.
 
+use std::rc::Rc;
+
 use super::arrays::Index;
 use super::{Linker, TICK};
 use crate::base::model::OriginId;
 use crate::base::source::{Code, Problem};
-use crate::language::kernel::{Condition, ExprId, SignalId, Status, Stmt, StmtId};
+use crate::language::kernel::{Condition, ExprId, SignalId, Stmt, StmtId};
 use crate::language::syntax::ast::{self, Element, Ident};
 
 impl Linker<'_> {
@@ -35,17 +37,17 @@ impl Linker<'_> {
 
     fn emit(&mut self, item: &ast::Emission, origin: OriginId) -> Option<StmtId> {
         let (Element { name, index }, value) = (&item.signal, item.value);
-        let Some(index) = index else {
-            let signal = self.signal(name)?;
-            return self.emission(signal, name, value, origin);
-        };
-        let signals = self.signal_array(self.local(name)?, name.span)?;
-        match self.index(*index, signals.len())? {
-            Index::Constant(position) => self.emission(signals[position], name, value, origin),
-            Index::Data(index) => {
-                let value = self.emitted_value(signals[0], name, value)?;
-                self.emit_one_of(&signals, index, value, origin)
+        let (signals, index): (Rc<[SignalId]>, _) = match index {
+            None => ([self.signal(name)?].into(), Index::Constant(0)),
+            Some(index) => {
+                let signals = self.signal_array(self.local(name)?, name.span)?;
+                (signals.clone(), self.index(*index, signals.len())?)
             }
+        };
+        let value = self.emitted_value(signals[0], name, value)?;
+        match index {
+            Index::Constant(position) => Some(self.add_emission(signals[position], item.is_next, value, origin)),
+            Index::Data(index) => self.emit_one_of(&signals, index, item.is_next, value, origin),
         }
     }
 
@@ -54,6 +56,7 @@ impl Linker<'_> {
         &mut self,
         signals: &[SignalId],
         index: ExprId,
+        is_next: bool,
         value: Option<ExprId>,
         origin: OriginId,
     ) -> Option<StmtId> {
@@ -64,7 +67,7 @@ impl Linker<'_> {
         let mut threads = Vec::with_capacity(signals.len());
         for (position, &signal) in signals.iter().enumerate() {
             let is_chosen = self.equals(index, position as u64).map(|expr| self.data_test(expr))?;
-            let arms = [self.add_emission(signal, value, origin), self.tree.nothing(origin)];
+            let arms = [self.add_emission(signal, is_next, value, origin), self.tree.nothing(origin)];
             threads.push(self.tree.add(Stmt::Branch(Condition::Signals(is_chosen), arms), choice));
         }
         Some(self.tree.in_parallel(threads, origin))
@@ -78,11 +81,12 @@ impl Linker<'_> {
         origin: OriginId,
     ) -> Option<StmtId> {
         let value = self.emitted_value(signal, name, value)?;
-        Some(self.add_emission(signal, value, origin))
+        Some(self.add_emission(signal, false, value, origin))
     }
 
-    fn add_emission(&mut self, signal: SignalId, value: Option<ExprId>, origin: OriginId) -> StmtId {
+    fn add_emission(&mut self, signal: SignalId, is_next: bool, value: Option<ExprId>, origin: OriginId) -> StmtId {
         self.signal_uses[signal].is_given = true;
+        let signal = if is_next && !self.around.is_dead { self.pending(signal) } else { signal };
         self.tree.add(Stmt::Emit(signal, value), origin)
     }
 
@@ -91,7 +95,10 @@ impl Linker<'_> {
         if signal == TICK {
             return self.fail(Problem::error(Code::Type, "`tick` cannot be emitted").at(name.span));
         }
-        self.status(Status::Present(signal), name.span)?;
+        if self.signal_uses[signal].is_sensor {
+            let message = format!("`{}` is a sensor or a `value` input, which only the outside sets", name.name);
+            return self.fail(Problem::error(Code::Type, message).at(name.span));
+        }
         let message = match (self.symbols.signal_type(signal), value) {
             (Some(ty), Some(value)) => return self.expression_of(value, ty).map(Some),
             (None, None) => return Some(None),

@@ -2,7 +2,7 @@
 
 use super::repetitions::Replica;
 use super::{Linker, Local, too_many_bindings};
-use crate::base::model::{Direction, Element, Instance, InstanceId, Interface, Port, PortId, Relation};
+use crate::base::model::{Direction, Element, Instance, InstanceId, Interface, Port, PortId, Relation, Word};
 use crate::base::source::{Code, Problem, Span};
 use crate::base::support::names::Namespace;
 use crate::base::support::{HashMap, limits};
@@ -39,15 +39,7 @@ impl<'a> Linker<'a> {
         self.origins.instances.push(Instance { name: name.clone(), module: name.clone(), run: None });
         self.origin(module.name.span, "program");
         let origin = self.origin(module.name.span, "tick");
-        let role = SignalRole::Tick;
-        self.symbols.signals.push(Signal {
-            name: "tick".into(),
-            origin,
-            role,
-            memory: None,
-            combine: None,
-            has_pre: false,
-        });
+        self.symbols.signals.push(Signal::new("tick".into(), origin, SignalRole::Tick));
         self.enter_data(module, Vec::new());
         let mut interface = Interface { module: name, ..Interface::default() };
         module
@@ -61,6 +53,8 @@ impl<'a> Linker<'a> {
     }
 
     fn declare_ports(&mut self, direction: Direction, declaration: &ast::Signal, interface: &mut Interface) {
+        let is_value = declaration.is_value;
+        let direction = if is_value && direction == Direction::Input { Direction::Sensor } else { direction };
         let mut ports = (interface.ports.next_key().0..).map(|port| SignalRole::Port(PortId(port)));
         let signals = self.declare_signals(declaration, || ports.next().expect("the numbers do not run out"));
         for (index, signal) in (0..).zip(signals) {
@@ -68,8 +62,14 @@ impl<'a> Linker<'a> {
             self.signal_uses[signal].is_sensor = direction == Direction::Sensor;
             let element = declaration.length.map(|_| Element { array: declaration.name.name.clone(), index });
             let (name, ty) = (self.symbols.signals[signal].name.clone(), self.symbols.signal_type(signal));
-            interface.ports.push(Port { name, element, direction, ty });
+            let initial = (is_value && direction.is_output()).then(|| self.initial_word(signal)).flatten();
+            interface.ports.push(Port { name, element, direction, ty, is_value, initial });
         }
+    }
+
+    fn initial_word(&mut self, signal: SignalId) -> Option<Word> {
+        let memory = self.symbols.signals[signal].memory?;
+        self.symbols.variables[memory].initial.map_or(Some(0), |expr| self.static_value(expr))
     }
 
     fn relation(&mut self, relation: &ast::Relation, interface: &Interface) -> Option<Relation> {

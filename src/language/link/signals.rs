@@ -4,10 +4,11 @@ use smol_str::format_smolstr;
 
 use super::arrays::element_name;
 use super::{Linker, Local};
+use crate::base::model::Origin;
 use crate::base::source::{Code, Problem, Span};
 use crate::base::support::Name;
 use crate::base::support::names::identifier;
-use crate::language::kernel::{Signal, SignalId, SignalRole, Status, Stmt, StmtId};
+use crate::language::kernel::{Signal, SignalId, SignalRole, Status, Stmt, StmtId, Variable};
 use crate::language::syntax::ast::{self, Ident};
 
 #[derive(Clone, Copy, Default)]
@@ -40,7 +41,12 @@ impl Linker<'_> {
         let memories: Vec<_> = names.iter().map(held).collect();
         let combine = ty.zip(declaration.combine.as_ref()).and_then(|(ty, with)| self.combiner(with, ty));
         let signal = |((name, origin), memory)| {
-            self.symbols.signals.push(Signal { name, origin, role: role(), memory, combine, has_pre: false })
+            self.symbols.signals.push(Signal {
+                memory,
+                combine,
+                is_value: declaration.is_value,
+                ..Signal::new(name, origin, role())
+            })
         };
         let signals: Vec<SignalId> = names.into_iter().zip(origins).zip(memories).map(signal).collect();
         self.locals[*id] =
@@ -50,10 +56,34 @@ impl Linker<'_> {
 
     pub(super) fn signal_scope(&mut self, signals: &[ast::Signal], body: ast::StmtId, span: Span) -> StmtId {
         let origin = self.origin_about(span, "signal", &signals[0].name.name);
-        let declared: Box<[SignalId]> =
+        let mut declared: Vec<SignalId> =
             signals.iter().flat_map(|it| self.declare_signals(it, || SignalRole::Local)).collect();
         let body = self.statement(body);
-        self.tree.add(Stmt::Signal(declared, body), origin)
+        let pending: Vec<SignalId> =
+            declared.iter().filter_map(|&signal| self.symbols.signals[signal].pending).collect();
+        declared.extend(pending);
+        declared.sort_unstable();
+        self.tree.add(Stmt::Signal(declared.into(), body), origin)
+    }
+
+    /// The signal that `emit next` emits for `owner`.
+    pub(super) fn pending(&mut self, owner: SignalId) -> SignalId {
+        let Signal { ref name, origin, memory, combine, pending, .. } = self.symbols.signals[owner];
+        if let Some(pending) = pending {
+            return pending;
+        }
+        let name = format_smolstr!("next {name}");
+        let mut beside_owner = |suffix: &str| {
+            let stem = format_smolstr!("{}_{suffix}", self.origins[origin].stem);
+            self.origins.origins.push(Origin { stem, ..self.origins[origin] })
+        };
+        let memory = memory.map(|memory| {
+            let (origin, like) = (beside_owner("pending_value"), &self.symbols.variables[memory]);
+            self.symbols.variables.push(Variable { name: name.clone(), origin, ..*like })
+        });
+        let signal = Signal::new(name, beside_owner("pending"), SignalRole::Pending(owner));
+        let pending = self.symbols.signals.push(Signal { memory, combine, has_pre: true, ..signal });
+        *self.symbols.signals[owner].pending.insert(pending)
     }
 
     pub(super) fn is_signal(&self, name: &Ident) -> bool {
@@ -90,9 +120,10 @@ impl Linker<'_> {
     /// Checks that the signal has a status, and notes if its past is asked for.
     pub(super) fn status(&mut self, status: Status, span: Span) -> Option<Status> {
         let (Status::Present(signal) | Status::WasPresent(signal) | Status::WasAbsent(signal)) = status;
-        if self.signal_uses[signal].is_sensor {
-            let name = &self.symbols.signals[signal].name;
-            let problem = Problem::error(Code::Type, format!("`{name}` is a sensor, which is never present or absent"));
+        let Signal { name, is_value, .. } = &self.symbols.signals[signal];
+        if *is_value || self.signal_uses[signal].is_sensor {
+            let kind = if *is_value { "`value` signal" } else { "sensor" };
+            let problem = Problem::error(Code::Type, format!("`{name}` is a {kind}, which is never present or absent"));
             return self.fail(problem.at(span).help(format!("read it with `?{name}`")));
         }
         self.symbols.signals[signal].has_pre |= status != Status::Present(signal) && !self.around.is_dead;

@@ -172,8 +172,8 @@ impl<'a> Linker<'a> {
             let effect = self.call(call, origin, |it, argument| {
                 it.literal(0, it.type_of(argument), it.symbols.exprs[argument].span)
             });
-            let test =
-                self.signal(returned).map(|signal| self.symbols.tests.push(Test::Status(Status::Present(signal))));
+            let status = self.signal(returned).and_then(|signal| self.status(Status::Present(signal), returned.span));
+            let test = status.map(|status| self.symbols.tests.push(Test::Status(status)));
             let handler = self.guarded(*body, origin);
             let handler = self.tree.sequence(effect.into_iter().chain([handler]), origin);
             cases.extend(test.map(|test| Case { origin, test, immediate: false, count: None, handler }));

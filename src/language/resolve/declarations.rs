@@ -19,6 +19,10 @@ impl<'a> Resolver<'a, '_> {
                     Problem::error(Code::Type, "a sensor has a type and no initial value").at(signal.name.span);
                 self.problems.push(problem.help(format!("write `sensor {} : integer;`", signal.name.name)));
             }
+            if *direction == Direction::InputOutput && signal.is_value {
+                self.problems
+                    .push(Problem::error(Code::Type, "an `inputoutput` cannot be `value`").at(signal.name.span));
+            }
         }
         module.relations.iter().flat_map(Relation::members).for_each(|member| self.element(member));
         self.statement(module.body);

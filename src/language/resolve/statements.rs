@@ -156,8 +156,9 @@ impl<'a> Resolver<'a, '_> {
         check_distinct("trap", names(), self.problems);
         for trap in traps {
             self.signal_declaration(trap);
-            if trap.length.is_some() {
-                self.problems.push(Problem::error(Code::Type, "a trap cannot be an array").at(trap.name.span));
+            if trap.length.is_some() || trap.is_value {
+                let message = if trap.is_value { "a trap cannot be `value`" } else { "a trap cannot be an array" };
+                self.problems.push(Problem::error(Code::Type, message).at(trap.name.span));
             }
         }
         let mark = self.traps.mark();

@@ -35,6 +35,8 @@ pub struct Incarnation {
     pub is_new: bool,
     /// What the environment gives.
     pub input: Option<Word>,
+    /// What an `emit next` of the last instant gives.
+    pub pending: Option<Word>,
     pub status: Option<bool>,
     /// The round that found the status.
     pub found_in: u32,
@@ -67,9 +69,10 @@ pub struct Incarnations {
 }
 
 impl Incarnations {
-    pub(super) fn add_global(&mut self, signal: SignalId, input: Option<Word>, is_new: bool) {
+    pub(super) fn add_global(&mut self, signal: SignalId, input: Option<Word>, pending: Option<Word>, is_new: bool) {
+        let status = input.or(pending).map(|_| true);
         self.current[signal] =
-            self.all.push(Incarnation { signal, input, is_new, status: input.map(|_| true), ..Default::default() });
+            self.all.push(Incarnation { signal, input, pending, is_new, status, ..Default::default() });
         self.live.push(self.current[signal]);
         self.globals += 1;
     }
@@ -79,10 +82,21 @@ impl Incarnations {
         self.live.truncate(self.globals);
     }
 
-    pub(super) fn enter(&mut self, scope: StmtId, pass: Pass, signals: &[SignalId], is_new: bool) {
+    pub(super) fn enter(
+        &mut self,
+        scope: StmtId,
+        pass: Pass,
+        signals: &[SignalId],
+        is_new: bool,
+        pending: impl Fn(SignalId) -> Option<Word>,
+    ) {
         let first = *self.by_entry.entry((scope, pass)).or_insert_with(|| {
             let first = self.all.next_key();
-            self.all.extend(signals.iter().map(|&signal| Incarnation { signal, pass, is_new, ..Default::default() }));
+            for &signal in signals {
+                let pending = pending(signal);
+                let status = pending.map(|_| true);
+                self.all.push(Incarnation { signal, pass, is_new, pending, status, ..Default::default() });
+            }
             first
         });
         for (&signal, id) in signals.iter().zip((first.0..).map(IncarnationId)) {
@@ -163,7 +177,11 @@ impl Signals for InScope<'_> {
 impl Incarnation {
     fn combine(&mut self, program: &Program, store: &mut Store) -> Option<Problem> {
         let signal = &program.symbols.signals[self.signal];
-        let values = self.input.into_iter().chain(self.emitters.iter().filter_map(|emitter| emitter.value.ok()));
+        let values = self
+            .input
+            .into_iter()
+            .chain(self.pending)
+            .chain(self.emitters.iter().filter_map(|emitter| emitter.value.ok()));
         let Some(function) = signal.combine else {
             self.value = values.clone().next_back();
             return (values.count() > 1).then(|| self.multiple_emission(program));
@@ -183,6 +201,9 @@ impl Incarnation {
         }
         if self.input.is_some() {
             problem = problem.note("it is also an input in that instant");
+        }
+        if self.pending.is_some() {
+            problem = problem.note("an `emit next` of the instant before also gives it one");
         }
         problem.help("declare it with `combine`, or make the emissions exclude each other")
     }

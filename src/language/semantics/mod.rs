@@ -31,9 +31,15 @@ pub struct State {
     store: Store,
 }
 
-#[cfg(test)]
 impl State {
+    /// What `emit next` has left for a signal whose scope goes on: a value, which is 0 for a pure one.
+    pub fn pending(&self, program: &Program, signal: SignalId) -> Option<Word> {
+        let pending = program.symbols.signals[signal].pending.filter(|&pending| self.was_present[pending])?;
+        Some(program.symbols.signals[pending].memory.map_or(0, |memory| self.store[memory]))
+    }
+
     /// Equal for two states of a pure program only if they go on alike.
+    #[cfg(test)]
     pub fn fingerprint(&self, program: &Program) -> (Vec<PauseId>, Vec<u64>) {
         let signals = program.symbols.signals.iter().filter(|(_, signal)| signal.has_pre);
         let counts = program.symbols.counts.keys().map(|count| self.counts[count]);
@@ -55,6 +61,8 @@ pub struct Reaction {
     pub selected: BitVec,
     /// What the last round saw.
     pub record: Record,
+    /// What each `value` output shows.
+    shown: HashMap<PortId, Word>,
     pub rounds: u32,
     pub is_stuck: bool,
     /// A run-time fault. The instant went on as hardware would.
@@ -65,7 +73,7 @@ impl Reaction {
     /// `None` if the port is absent; else its value, which is 0 for a pure signal.
     pub fn port(&self, port: PortId) -> Option<Word> {
         let signal = &self.signals.all[IncarnationId(port.0 + 1)];
-        (signal.status == Some(true)).then(|| signal.value.unwrap_or(0))
+        (signal.status == Some(true)).then(|| signal.value.unwrap_or(0)).or_else(|| self.shown.get(&port).copied())
     }
 }
 
@@ -87,8 +95,11 @@ impl Interpreter {
         let selected = self.selected();
         let mut signals = Incarnations::default();
         for (id, signal) in self.program.symbols.global_signals() {
-            let input = if let SignalRole::Port(port) = signal.role { given(port) } else { Some(0) };
-            signals.add_global(id, input, !self.state.has_started);
+            let input = match signal.role {
+                SignalRole::Port(port) => given(port),
+                role => (role == SignalRole::Tick).then_some(0),
+            };
+            signals.add_global(id, input, self.state.pending(&self.program, id), !self.state.has_started);
         }
         for rounds in 1.. {
             let (is_complete, mut record) = Round::run(&self.program, &mut self.state, &selected, &mut signals);
@@ -101,7 +112,15 @@ impl Interpreter {
             }
             if is_complete || !learned {
                 let fault = fault.or(record.fault.map(Problem::from));
-                return Reaction { signals, selected, record, rounds, is_stuck: !is_complete, fault };
+                return Reaction {
+                    signals,
+                    selected,
+                    record,
+                    shown: self.held_by_value_outputs(),
+                    rounds,
+                    is_stuck: !is_complete,
+                    fault,
+                };
             }
         }
         unreachable!("each round but the last settles one of finitely many signals")
@@ -113,6 +132,12 @@ impl Interpreter {
             let given: HashMap<PortId, Word> = inputs.iter().copied().collect();
             Some((length, self.react(&|port| given.get(&port).copied()))).filter(|(_, reaction)| is_wanted(reaction))
         })
+    }
+
+    fn held_by_value_outputs(&self) -> HashMap<PortId, Word> {
+        let symbols = &self.program.symbols;
+        let held = |port| Some((port, self.state.store[symbols.signals[symbols.port_signal(port)].memory?]));
+        self.program.interface.outputs().filter(|(_, port)| port.is_value).filter_map(|(id, _)| held(id)).collect()
     }
 
     fn selected(&self) -> BitVec {

@@ -164,7 +164,7 @@ impl<'a> Round<'a> {
                 Outcome { codes: codes.caught_by(*trap), doubt }
             }
             Stmt::Signal(signals, body) => {
-                self.signals.enter(id, self.pass, signals, true);
+                self.signals.enter(id, self.pass, signals, true, |_| None);
                 self.start(*body, doubt)
             }
             Stmt::Abort(body, cases) => self.watch(*body, cases, true, doubt),
@@ -213,7 +213,7 @@ impl<'a> Round<'a> {
                 Outcome { codes: codes.caught_by(*trap), doubt }
             }
             Stmt::Signal(signals, body) => {
-                self.signals.enter(id, None, signals, false);
+                self.signals.enter(id, None, signals, false, |signal| self.state.pending(self.program, signal));
                 self.resume(*body, doubt)
             }
             Stmt::Suspend(test, body) => {

@@ -115,6 +115,8 @@ pub struct Element {
 pub struct Signal {
     pub name: Ident,
     pub length: Option<ExprId>,
+    /// Whether it has a value and no status.
+    pub is_value: bool,
     pub ty: Option<Type>,
     pub initial: Option<ExprId>,
     pub combine: Option<Callable>,

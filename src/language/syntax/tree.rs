@@ -24,7 +24,7 @@ pub enum NodeKind {
 
     /// Its first token says what it declares; its children are the items.
     Declaration,
-    /// A name; perhaps a length, an initial value, a type, and the callable of a `combine`.
+    /// A name; perhaps a length, an initial value, `value`, a type, and the callable of a `combine`.
     Signal,
     /// The `[N]` of an array.
     Length,

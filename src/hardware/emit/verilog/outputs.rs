@@ -2,7 +2,7 @@
 
 use super::Writer;
 use super::expressions::{Binding, dimension, literal};
-use crate::base::support::Name;
+use crate::base::support::{Name, mask};
 use crate::hardware::netlist::{Meaning, Net, Pin};
 
 pub struct Output {
@@ -39,7 +39,12 @@ impl Writer<'_> {
         let interface = &self.netlist.interface;
         let mut outputs = Vec::new();
         for ((pin, selection), &(_, net)) in self.ports.outputs.iter().zip(&self.netlist.outputs) {
-            let idle = if let Pin::Status(_) = pin { Idle::Zero } else { Idle::Anything };
+            let port = &interface.ports[pin.port()];
+            let idle = match (pin, port.initial) {
+                (Pin::Status(_), _) => Idle::Zero,
+                (_, Some(initial)) => Idle::Held(initial & mask(pin.width(interface))),
+                _ => Idle::Anything,
+            };
             let (name, identifier, is_element) =
                 (selection.spelled().into(), selection.identifier(), selection.low.is_some());
             outputs.push(Output {

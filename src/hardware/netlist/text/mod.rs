@@ -12,10 +12,11 @@ use super::{Meaning, Role};
 const MAGIC: &str = "tickwire-netlist";
 const VERSION: u64 = 1;
 
-const ROLES: [(Role, &str); 6] = [
+const ROLES: [(Role, &str); 7] = [
     (Role::Started, "started"),
     (Role::Pause, "pause"),
     (Role::Pre, "pre"),
+    (Role::Pending, "pending"),
     (Role::Count, "count"),
     (Role::ShiftedCount, "shifted-count"),
     (Role::Data, "data"),

@@ -5,8 +5,8 @@ use std::fmt::Write;
 
 use super::{MAGIC, MEANINGS, ROLES, VERSION};
 use crate::base::model::{OriginId, Relation};
-use crate::base::support::HashMap;
 use crate::base::support::names::printable;
+use crate::base::support::{HashMap, mask};
 use crate::hardware::netlist::{Cell, Netlist, Parameter, Pin};
 
 pub fn write(netlist: &Netlist) -> String {
@@ -16,7 +16,10 @@ pub fn write(netlist: &Netlist) -> String {
     let pin = |pin: Pin| format!("{}{}", port(pin.port()), if matches!(pin, Pin::Value(_)) { ".value" } else { "" });
     for port in interface.ports.values() {
         let ty = port.ty.map_or_else(String::new, |ty| format!(" {ty}"));
-        let _ = writeln!(text, "port {} {}{ty}", port.direction.keyword(), port.name);
+        let initial =
+            port.initial.zip(port.ty).map_or_else(String::new, |(word, ty)| format!(" {}", word & mask(ty.width())));
+        let kind = if port.is_value { " value" } else { "" };
+        let _ = writeln!(text, "port {} {}{ty}{kind}{initial}", port.direction.keyword(), port.name);
     }
     for relation in &interface.relations {
         let _ = match relation {

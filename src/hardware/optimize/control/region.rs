@@ -4,9 +4,9 @@ use bitvec::vec::BitVec;
 use smallvec::SmallVec;
 
 use crate::base::model::OriginId;
-use crate::base::support::{EntityRef, HashMap, SecondaryMap};
+use crate::base::support::{EntityRef, HashMap, HashSet, SecondaryMap};
 use crate::hardware::logic::{Aig, Gate, Lit};
-use crate::hardware::netlist::{Cell, Meaning, Net, Netlist, Register};
+use crate::hardware::netlist::{Cell, Meaning, Net, Netlist, Register, Role};
 
 /// Cells in a region. What is close in the source stays together.
 const REGION_SIZE: usize = 2_500;
@@ -60,6 +60,12 @@ fn is_logic(netlist: &Netlist, net: Net) -> bool {
     is_gate && netlist[net].width == 1
 }
 
+/// The flip-flops that the source puts at an output, where logic could glitch. They belong to no region, and so stay.
+fn output_flops(netlist: &Netlist) -> HashSet<Net> {
+    let is_kept = |&net: &Net| matches!(netlist[net].cell, Cell::Register(id) if matches!(netlist.registers[id].role, Role::Pending | Role::Pre | Role::Data));
+    netlist.outputs.iter().map(|output| behind_inverters(netlist, output.1).0).filter(is_kept).collect()
+}
+
 /// An inverter belongs to whoever reads it.
 fn behind_inverters(netlist: &Netlist, mut net: Net) -> (Net, bool) {
     let mut is_inverted = false;
@@ -80,7 +86,9 @@ fn sources(netlist: &Netlist, net: Net) -> SmallVec<[Net; 3]> {
 
 impl Partition {
     pub fn new(netlist: &Netlist) -> Self {
-        let mut logic: Vec<Net> = netlist.nodes.keys().filter(|&net| is_logic(netlist, net)).collect();
+        let kept = output_flops(netlist);
+        let mut logic: Vec<Net> =
+            netlist.nodes.keys().filter(|&net| is_logic(netlist, net) && !kept.contains(&net)).collect();
         logic.sort_by_key(|&net| netlist[net].origin);
         let size = logic.len().div_ceil(logic.len().div_ceil(REGION_SIZE).max(1)).max(1);
         let mut members: Vec<Vec<Net>> = logic.chunks(size).map(<[Net]>::to_vec).collect();

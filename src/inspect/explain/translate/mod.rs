@@ -107,7 +107,8 @@ impl Translator<'_> {
     }
 
     fn declare(&mut self, signal: SignalId, is_given: bool, is_new: bool) {
-        let room = self.fact(Role::Signal { signal, pass: self.pass, is_given }, is_given);
+        let is_pending = !is_new && self.state.pending(self.program, signal).is_some();
+        let room = self.fact(Role::Signal { signal, pass: self.pass, is_given, is_pending }, is_given || is_pending);
         self.maze.signals.insert((signal, self.pass), room);
         self.current[signal] = (room, is_new);
         self.values[room] =

@@ -66,7 +66,7 @@ pub fn print(program: &Program) -> String {
         let (id, port) = alike[0];
         let length = port.element.as_ref().map_or_else(String::new, |_| format!("[{}]", alike.len()));
         let ty = printer.signal_type(program.symbols.port_signal(id));
-        let _ = writeln!(printer.text, "{} {}{length}{ty};", port.direction.keyword(), port.declared_name());
+        let _ = writeln!(printer.text, "{} {}{length}{ty};", port.keyword(), port.declared_name());
     }
     for relation in &program.interface.relations {
         let _ = writeln!(printer.text, "relation {};", program.interface.show_relation(relation));
@@ -107,6 +107,9 @@ impl<'a> Printer<'a> {
     fn name(&mut self, thing: Named) -> Name {
         let (symbols, tree) = (&self.program.symbols, &self.program.tree);
         let (space, wanted) = match thing {
+            Named::Signal(id) if let SignalRole::Pending(owner) = symbols.signals[id].role => {
+                return format!("next {}", self.name(Named::Signal(owner))).into();
+            }
             Named::Signal(id) => (0, symbols.signals[id].name.as_str()),
             Named::Variable(id) => (1, symbols.variables[id].name.as_str()),
             Named::Constant(id) => (1, symbols.constants[id].name.as_str()),
@@ -136,9 +139,10 @@ impl<'a> Printer<'a> {
         let signal = &self.program.symbols.signals[id];
         let Some(memory) = signal.memory else { return String::new() };
         let (initial, ty) = self.initial_and_type(memory);
+        let kind = if signal.is_value { "value " } else { "" };
         match signal.combine {
-            Some(function) => format!("{initial} : combine {ty} with {}", self.name(Named::Routine(function))),
-            None => format!("{initial} : {ty}"),
+            Some(function) => format!("{initial} : {kind}combine {ty} with {}", self.name(Named::Routine(function))),
+            None => format!("{initial} : {kind}{ty}"),
         }
     }
 

@@ -2,7 +2,7 @@
 
 use super::{Named, Printer};
 use crate::base::support::deep;
-use crate::language::kernel::{Case, Condition, CountId, Stmt, StmtId, Tree, VariableId};
+use crate::language::kernel::{Case, Condition, CountId, SignalRole, Stmt, StmtId, Tree, VariableId};
 
 /// Indentation stops growing here, so that deep programs print in linear space.
 const DEEPEST_INDENT: usize = 40;
@@ -102,7 +102,9 @@ impl Printer<'_> {
             Stmt::Trap(trap, body) => (format!("trap {} in", self.name(Named::Trap(*trap))), *body, "end trap".into()),
             Stmt::Suspend(test, body) => ("suspend".into(), *body, format!("when {}", self.test(*test))),
             Stmt::Signal(signals, body) => {
-                let declarations: Vec<_> = signals.iter().map(|&signal| self.signal_declaration(signal)).collect();
+                let all = &self.program.symbols.signals;
+                let written = signals.iter().filter(|&&signal| !matches!(all[signal].role, SignalRole::Pending(_)));
+                let declarations: Vec<_> = written.map(|&signal| self.signal_declaration(signal)).collect();
                 (format!("signal {} in", declarations.join(", ")), *body, "end signal".into())
             }
             Stmt::Var(variables, body) => {

@@ -50,6 +50,7 @@ impl Reader<'_> {
             Signal {
                 name: reader.name(&parts),
                 length: reader.length(&parts),
+                is_value: parts.has(Kind::Word),
                 initial: reader.optional_expression(&parts),
                 ty: reader.optional_type(&parts),
                 combine: reader.child(&parts, NodeKind::Callable).map(|with| reader.callable(with)),

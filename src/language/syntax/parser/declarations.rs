@@ -130,6 +130,7 @@ impl Parser<'_> {
         if !self.eat(Kind::Colon) && !self.eat(Kind::OpenParen) {
             return if has_initial { Err(self.expected("`:` and a type")) } else { Ok(()) };
         }
+        self.eat_word_before("value", &[Kind::Name, Kind::Combine]);
         let is_combined = self.eat(Kind::Combine);
         self.type_name()?;
         if is_combined {

@@ -133,10 +133,7 @@ impl<'a> Reader<'a> {
             if is_input { port.direction.is_input() } else { port.direction.is_output() },
             "a port of the other direction",
         )?;
-        require(
-            if is_value { port.ty.is_some() } else { port.direction != Direction::Sensor },
-            "a part that the port has",
-        )?;
+        require(if is_value { port.ty.is_some() } else { port.has_status() }, "a part that the port has")?;
         Ok(if is_value { Pin::Value(id) } else { Pin::Status(id) })
     }
 
@@ -264,12 +261,17 @@ impl<'a> Reader<'a> {
             })
         });
         let ty = (self.has_more() || direction == Sensor).then(|| self.ty()).transpose()?;
-        let port = Port { name, element, direction, ty };
+        let is_value = self.has_more();
+        require(!is_value || self.word() == "value" && matches!(direction, Output | Sensor), "the end of the line")?;
+        let initial = ty.filter(|_| direction == Output && self.has_more());
+        let initial = initial.map(|ty| self.value(ty.width()).map(|bits| ty.wrap(bits))).transpose()?;
+        let port = Port { name, element, direction, ty, is_value, initial };
         require(is_name(port.declared_name()), "a name")?;
         let is_new = self.declared.insert(port.declared_name().clone());
         let follows = |before: &Port| {
             let expected = before.element.as_ref().map(|it| Element { index: it.index + 1, ..it.clone() });
-            expected.is_some() && (expected, before.direction, before.ty) == (port.element.clone(), direction, ty)
+            let is_alike = (before.direction, before.ty, before.is_value) == (direction, ty, is_value);
+            is_alike && expected.is_some() && expected == port.element
         };
         let is_first = is_new && port.element.as_ref().is_none_or(|element| element.index == 0);
         require(
