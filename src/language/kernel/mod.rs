@@ -24,6 +24,7 @@ pub use evaluate::{Evaluator, Fault, NoSignals, Signals, Store};
 pub use needs::Needs;
 pub use print::{host_template, print};
 pub use probes::{ProbeKey, Probes};
+pub use ranges::{Range, includes};
 pub use symbols::*;
 pub use tree::*;
 pub use variables::variables_used;

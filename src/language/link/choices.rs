@@ -65,6 +65,7 @@ impl Linker<'_> {
             let problem = Problem::error(Code::Type, "a case of a `switch` is a constant");
             return self.fail(problem.label(span, "not known at compile time").help("use `if` and `elsif`"));
         };
+        self.warn_of_comparison(matches, [value, constant], false);
         if let Some(first) = seen.insert(number, span) {
             let problem = Problem::error(Code::Redeclared, "this `switch` has the same case twice").at(span);
             return self.fail_unless_dead(problem.label(first, "first here"));

@@ -12,13 +12,18 @@ use crate::language::kernel::{Constant, ConstantId, Evaluator, Expr, ExprId, Fau
 use crate::language::syntax::ast::{self, DataKind, Ident};
 
 impl<'a> Linker<'a> {
+    /// What `-D` gives for that name.
+    pub(super) fn overriding(&self, name: &Ident) -> Option<ast::ExprId> {
+        self.overrides.iter().rfind(|(set, _)| set.name == name.name).map(|&(_, value)| value)
+    }
+
     pub(super) fn define_constant(
         &mut self,
         name: &Ident,
         ty: &ast::Type,
         value: Option<ast::ExprId>,
+        overriding: Option<ast::ExprId>,
     ) -> Option<Entity<'a>> {
-        let overriding = self.overrides.iter().rfind(|(set, _)| set.name == name.name).map(|&(_, value)| value);
         let (length, ty) = (ty.length, self.element_type(ty));
         if let Some(length) = length {
             return self.define_table(name, ty, length, overriding.or(value)).map(Entity::Table);
@@ -28,11 +33,7 @@ impl<'a> Linker<'a> {
             (None, Some(value)) => Some(self.expression_of(value, ty)?),
             (None, None) => None,
         };
-        let constant = self.add_constant(name, ty, definition)?;
-        if let Constant { value, is_known: true, .. } = self.symbols.constants[constant] {
-            self.check_one_value(name, &[value]);
-        }
-        Some(Entity::Constant(constant))
+        self.add_constant(name, ty, definition).map(Entity::Constant)
     }
 
     fn define_table(
@@ -50,10 +51,7 @@ impl<'a> Linker<'a> {
         let entries = self.entries(value, ty, length)?;
         entries.iter().try_for_each(|&entry| self.require_static(entry))?;
         let words: Option<Vec<Word>> = entries.iter().map(|&entry| self.static_value(entry)).collect();
-        let table = words.map(|words| {
-            self.check_one_value(name, &words);
-            self.symbols.tables.push(Table { name: name.name.clone(), ty, words })
-        });
+        let table = words.map(|words| self.symbols.tables.push(Table { name: name.name.clone(), ty, words }));
         Some(ConstantArray { ty, entries: entries.into(), table })
     }
 
@@ -82,7 +80,14 @@ impl<'a> Linker<'a> {
     }
 
     /// Constants are global, so two places may define one only if they agree.
-    fn check_one_value(&mut self, name: &Ident, value: &[Word]) {
+    pub(super) fn check_one_value(&mut self, name: &Ident, constant: &Entity) {
+        let value = match *constant {
+            Entity::Constant(id) if self.symbols.constants[id].is_known => {
+                std::slice::from_ref(&self.symbols.constants[id].value)
+            }
+            Entity::Table(ConstantArray { table: Some(table), .. }) => &self.symbols.tables[table].words,
+            _ => return,
+        };
         let (first_span, first_value) =
             self.data.defined_values.entry(name.name.clone()).or_insert_with(|| (name.span, value.into()));
         let first_span = *first_span;
@@ -107,13 +112,19 @@ impl<'a> Linker<'a> {
         Some(self.add_expr(Op::Convert(linked), ty, span))
     }
 
-    pub(super) fn check_overrides(&mut self) {
+    pub(super) fn check_overrides(&mut self, top: &ast::Module) {
         let globals = &self.resolution.globals;
-        for (name, _) in
-            self.overrides.iter().filter(|(name, _)| globals.find(DataKind::Constant, &name.name).is_none())
-        {
-            let problem =
+        for (name, _) in self.overrides {
+            if globals.find(DataKind::Constant, &name.name).is_some()
+                || globals.private(top, DataKind::Constant, &name.name).is_some()
+            {
+                continue;
+            }
+            let mut problem =
                 Problem::error(Code::Usage, format!("`-D {0}`: the program has no constant named `{0}`", name.name));
+            if let Some(private) = globals.private_namesake(DataKind::Constant, &name.name) {
+                problem = problem.label(private.name.span, "only the `run` of its module can set this one");
+            }
             self.problems.push(problem.suggest(&name.name, globals.names(DataKind::Constant)));
         }
     }
@@ -136,6 +147,7 @@ impl<'a> Linker<'a> {
             return Some(id);
         }
         let value = self.add_expr(Op::Constant(id), found, span);
+        self.warn_unless_it_fits(value, wanted);
         let converted = self.convert(value, wanted)?;
         self.add_constant(name, wanted, Some(converted))
     }
@@ -185,15 +197,19 @@ impl<'a> Linker<'a> {
         self.add_expr(Op::Constant(id), self.symbols.constants[id].ty, span)
     }
 
-    /// The value of a condition that names only defined constants. One that divides by zero is left for the run.
     pub(super) fn constant_truth(&mut self, condition: ExprId) -> Option<bool> {
+        self.known_value(condition).map(|word| word != 0)
+    }
+
+    /// The value of an expression that names only defined constants. One that divides by zero is left for the run.
+    pub(super) fn known_value(&mut self, expr: ExprId) -> Option<Word> {
         let is_undefined = |expr: &Expr| matches!(expr.op, Op::Constant(id) if !self.symbols.constants[id].is_known);
-        if !self.symbols.is_static(condition) || self.symbols.subexpressions(condition).any(is_undefined) {
+        if !self.symbols.is_static(expr) || self.symbols.subexpressions(expr).any(is_undefined) {
             return None;
         }
         let mut evaluator = Evaluator::new(&self.symbols, &mut self.scratch, &NoSignals);
-        let holds = evaluator.value(condition) != 0;
-        (!evaluator.met_undefined && evaluator.fault.is_none()).then_some(holds)
+        let value = evaluator.value(expr);
+        (!evaluator.met_undefined && evaluator.fault.is_none()).then_some(value)
     }
 
     /// The number that an expression of an integer type is, if that is known at compile time.

@@ -2,7 +2,7 @@
 //!
 //! In this order, it is: what a `run` around the instance renamed it to; its own definition; what it is in the caller;
 //! the global definition; and else host data left undefined. A declaration is evaluated when it is first needed, so
-//! that the order of the text does not matter.
+//! that the order of the text does not matter. Private data is what its own `run` gives, or else its own definition.
 
 use super::Linker;
 use super::arrays::ConstantArray;
@@ -31,6 +31,8 @@ pub struct Inherited<'a> {
     entity: Option<Entity<'a>>,
     /// The renaming that it comes from.
     renaming: Option<Span>,
+    /// Whether that is in the `run` of the current instance, and not of one around it.
+    is_direct: bool,
 }
 
 #[derive(Clone, Default)]
@@ -48,6 +50,8 @@ pub struct DataTables<'a> {
     /// The same for no instance at all, which is what other modules see of it.
     global: SecondaryMap<DataId, State<'a>>,
     inherited: SecondaryMap<GlobalId, Option<Inherited<'a>>>,
+    /// What the `run` of the current instance of its module gives for a private declaration.
+    given: SecondaryMap<DataId, Option<Option<Entity<'a>>>>,
     /// What stands for each name that nothing defines.
     undefined: SecondaryMap<GlobalId, Option<Entity<'a>>>,
     /// The first value that each global constant was given, and where.
@@ -116,14 +120,44 @@ impl<'a> Linker<'a> {
     fn evaluate(&mut self, id: DataId) -> Option<Entity<'a>> {
         let globals = &self.resolution.globals;
         let (data, global) = (globals.data(id), globals.declarations[id].global);
+        let Some(global) = global else { return self.private(id, data) };
         let inherited = self.inherited(global);
         match inherited {
-            Some(Inherited { entity, renaming: Some(_) }) => self.conform(entity?, data),
+            Some(Inherited { entity, renaming: Some(renaming), is_direct }) => {
+                if !is_direct && matches!(data.item, DataItem::Constant(_, Some(_))) {
+                    self.warn_of_distant_renaming(data, renaming);
+                }
+                self.conform(entity?, data)
+            }
             _ if data.is_definition() => self.define(data),
             _ if !globals.data(globals.chosen[global]).is_definition() => self.host_data(data, global, inherited),
             Some(Inherited { entity, .. }) => self.conform(entity?, data),
             None => self.global(global, &data.name).and_then(|entity| self.conform(entity, data)),
         }
+    }
+
+    fn private(&mut self, id: DataId, data: &'a Data) -> Option<Entity<'a>> {
+        if let Some(given) = self.data.given[id].clone().filter(|_| !self.around.is_global) {
+            return self.conform(given?, data);
+        }
+        let DataItem::Constant(ty, default) = &data.item else { return self.define(data) };
+        let overriding = self.overriding(&data.name).filter(|_| self.around.is_top);
+        if overriding.or(*default).is_none() {
+            let name = &data.name.name;
+            let problem = Problem::error(Code::Undeclared, format!("the generic constant `{name}` has no value"));
+            let help = match self.around.is_top {
+                true => format!("give it one where it is declared, or with `-D {name}=8`"),
+                false => format!("give it one where it is declared, or in the `run`: `[constant 8 / {name}]`"),
+            };
+            return self.fail(problem.at(data.name.span).help(help));
+        }
+        self.define_constant(&data.name, ty, *default, overriding)
+    }
+
+    fn warn_of_distant_renaming(&mut self, data: &Data, renaming: Span) {
+        let message = format!("this renaming also replaces the `{}` of a module further down", data.name.name);
+        let problem = Problem::warning(Code::Redeclared, message).at(renaming).label(data.name.span, "defined here");
+        self.problems.push(problem.help("to keep that one to its module, declare it `generic constant`"));
     }
 
     /// A declaration of what nothing defines. Its types may be renamed ones, and so differ from instance to instance.
@@ -146,7 +180,8 @@ impl<'a> Linker<'a> {
     pub(super) fn link_unused_definitions(&mut self) {
         for data in &self.ast.data {
             let globals = &self.resolution.globals;
-            self.global(globals.declarations[globals.id(data)].global, &data.name);
+            let global = globals.declarations[globals.id(data)].global.expect("a data unit has nothing private");
+            self.global(global, &data.name);
         }
     }
 
@@ -156,18 +191,29 @@ impl<'a> Linker<'a> {
         let mut hand_down = |linker: &mut Self, global: GlobalId, inherited: Inherited<'a>| {
             hidden.push((global, linker.data.inherited[global].replace(inherited)));
         };
+        let ids: Vec<DataId> = module.data.iter().map(|data| globals.id(data)).collect();
+        for &id in &ids {
+            (self.data.in_instance[id], self.data.given[id]) = (State::Unevaluated, None);
+        }
+        let mut renamed = Vec::new();
         for Renaming { formal, entity } in renamings {
-            if let Target::Global(global) = self.resolution.target(formal) {
-                hand_down(self, global, Inherited { entity, renaming: Some(formal.span) });
+            match self.resolution.target(formal) {
+                Target::Own(private) => self.data.given[private] = Some(entity),
+                Target::Global(global) => {
+                    hand_down(self, global, Inherited { entity, renaming: Some(formal.span), is_direct: true });
+                    renamed.push(global);
+                }
+                _ => {}
             }
         }
-        let ids: Vec<DataId> = module.data.iter().map(|data| globals.id(data)).collect();
-        ids.iter().for_each(|&id| self.data.in_instance[id] = State::Unevaluated);
         let entities: Vec<_> = ids.iter().map(|&id| self.declared(id, &globals.data(id).name)).collect();
         for (id, entity) in ids.into_iter().zip(entities) {
-            let global = globals.declarations[id].global;
+            let Some(global) = globals.declarations[id].global else { continue };
             let renaming = self.inherited(global).and_then(|outer| outer.renaming);
-            hand_down(self, global, Inherited { entity, renaming });
+            hand_down(self, global, Inherited { entity, renaming, is_direct: false });
+        }
+        for global in renamed {
+            self.data.inherited[global].iter_mut().for_each(|inherited| inherited.is_direct = false);
         }
         Hidden(hidden)
     }
@@ -183,7 +229,11 @@ impl<'a> Linker<'a> {
                 self.symbols.host_types.push(data.name.name.clone());
                 Entity::Type(Type::Host(self.symbols.host_types.len() as u32 - 1))
             }
-            DataItem::Constant(ty, value) => self.define_constant(&data.name, ty, *value)?,
+            DataItem::Constant(ty, value) => {
+                let constant = self.define_constant(&data.name, ty, *value, self.overriding(&data.name))?;
+                self.check_one_value(&data.name, &constant);
+                constant
+            }
             _ => Entity::Routine(self.routine(data)?),
         })
     }
@@ -239,6 +289,9 @@ impl<'a> Linker<'a> {
                 _ => unreachable!("a type's name stands for a type"),
             }),
         };
+        if let (Some(sized @ Type::Sized { .. }), None) = (resolved, ty.width) {
+            self.around.aliases.insert(sized, ty.name.name.clone());
+        }
         self.has_unknown_type |= resolved.is_none();
         resolved.unwrap_or(Type::Integer)
     }

@@ -29,13 +29,35 @@ impl Linker<'_> {
         self.symbols.exprs[expr].ty
     }
 
+    /// As the module calls it.
     pub(super) fn type_name(&self, ty: Type) -> String {
-        self.symbols.type_name(ty)
+        self.around.aliases.get(&ty).map_or_else(|| self.symbols.type_name(ty), |alias| alias.to_string())
     }
 
     pub(super) fn expression_of(&mut self, expr: ast::ExprId, wanted: Type) -> Option<ExprId> {
         let linked = self.expression(expr)?;
+        self.warn_unless_it_fits(linked, wanted);
         self.convert(linked, wanted)
+    }
+
+    /// Arithmetic is done in a type that the program need not name anywhere.
+    fn describe(&self, ty: Type) -> String {
+        if ty == Type::SIGNED_64 { "a number".into() } else { format!("`{}`", self.type_name(ty)) }
+    }
+
+    fn how_to_count(&self, boolean: ExprId, wanted: Type) -> String {
+        match self.symbols.exprs[boolean].op {
+            Op::Status(Status::Present(signal)) if self.symbols.signal_type(signal).is_some() => {
+                format!(
+                    "this says whether the signal is present; its value is `?{}`",
+                    self.symbols.signals[signal].name
+                )
+            }
+            _ => {
+                let ty = if wanted == Type::SIGNED_64 { Type::unsigned(1) } else { wanted };
+                format!("a cast makes it 0 or 1: {}", self.as_cast(ty, boolean))
+            }
+        }
     }
 
     pub(super) fn convert(&mut self, expr: ExprId, wanted: Type) -> Option<ExprId> {
@@ -43,11 +65,11 @@ impl Linker<'_> {
         if wanted.accepts(found) {
             return Some(if found == wanted { expr } else { self.add_expr(Op::Convert(expr), wanted, span) });
         }
-        let message = format!("expected `{}`, found `{}`", self.type_name(wanted), self.type_name(found));
+        let message = format!("expected {}, found {}", self.describe(wanted), self.describe(found));
         let problem = Problem::error(Code::Type, message).at(span);
         self.fail(match (wanted, found) {
             (Type::Boolean, _) if found.is_integer() => problem.help("compare it: `x <> 0`"),
-            (_, Type::Boolean) if wanted.is_integer() => problem.help("write `if b then 1 else 0`"),
+            (_, Type::Boolean) if wanted.is_integer() => problem.help(self.how_to_count(expr, wanted)),
             (Type::Float | Type::Double, _) => problem.note("`1` is an integer, `1.0f` a float and `1.0` a double"),
             _ => problem,
         })
@@ -90,8 +112,11 @@ impl Linker<'_> {
             ast::Expr::Bracketed(inner) => self.expression(*inner),
             ast::Expr::Unary(op, operand) => self.expression(*operand).and_then(|it| self.unary(*op, it, span)),
             ast::Expr::Binary(op, left, right) => {
+                let indices_before = self.indices_read;
                 let (left, right) = (self.expression(*left), self.expression(*right));
-                self.binary(*op, left?, right?, span)
+                let result = self.binary(*op, left?, right?, span)?;
+                self.warn_of_comparison(result, [left?, right?], self.indices_read > indices_before);
+                Some(result)
             }
             ast::Expr::If(condition, then, otherwise) => self.conditional(*condition, [*then, *otherwise], span),
             ast::Expr::Call(name, arguments) => self.application(name, arguments, span),
@@ -125,7 +150,9 @@ impl Linker<'_> {
     }
 
     fn named(&mut self, name: &Ident) -> Option<Operand> {
-        Some(match self.local(name) {
+        let local = self.local(name);
+        self.indices_read += u64::from(matches!(local, Some(Local::Number(_) | Local::Counter(_))));
+        Some(match local {
             Some(Local::Variable(variable)) => Operand::Value(self.read_variable(variable, name.span)),
             Some(Local::Variables(variables)) => Operand::Array(Array::Variables(variables)),
             Some(Local::Number(index)) => Operand::Value(self.number(index.into(), name.span)),
@@ -175,8 +202,15 @@ impl Linker<'_> {
     }
 
     fn inapplicable<T>(&mut self, operator: &str, ty: Type, span: Span) -> Option<T> {
-        let message = format!("`{operator}` does not apply to `{}`", self.type_name(ty));
+        let message = format!("`{operator}` does not apply to {}", self.describe(ty));
         let problem = Problem::error(Code::Type, message).at(span);
+        if let Type::Host(_) = ty {
+            let help = format!(
+                "declare a function and use it in place of `{operator}`, or define the type: `type {} = unsigned<[8]>;`",
+                self.type_name(ty)
+            );
+            return self.fail(problem.help(help));
+        }
         self.fail(problem.note("`and`, `or` and `not` take booleans; `&`, `|`, `^` and `~` take integers"))
     }
 
@@ -193,6 +227,11 @@ impl Linker<'_> {
 
     pub(super) fn binary(&mut self, op: BinaryOp, left: ExprId, right: ExprId, span: Span) -> Option<ExprId> {
         let ty = self.type_of(left);
+        // Beside a number, or in a sum of booleans, it is the boolean that wants a cast.
+        let (beside, is_logical) = (self.type_of(right), matches!(op, BinaryOp::And | BinaryOp::Or));
+        if ty == Type::Boolean && !is_logical && (beside.is_integer() || op == BinaryOp::Add) {
+            return self.convert(left, if beside.is_integer() { beside } else { Type::SIGNED_64 });
+        }
         if !op.applies_to(ty) {
             return self.inapplicable(op.spelling(), ty, span);
         }

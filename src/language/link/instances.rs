@@ -2,10 +2,10 @@
 
 use super::repetitions::Replica;
 use super::{Linker, Local, too_many_bindings};
-use crate::base::model::{Direction, Element, Instance, InstanceId, Interface, Port, PortId, Relation, Word};
+use crate::base::model::{Direction, Element, Instance, InstanceId, Interface, Port, PortId, Relation, Type, Word};
 use crate::base::source::{Code, Problem, Span};
 use crate::base::support::names::Namespace;
-use crate::base::support::{HashMap, limits};
+use crate::base::support::{HashMap, Name, limits};
 use crate::language::kernel::{Pause, PauseId, Signal, SignalId, SignalRole, Stmt, StmtId};
 use crate::language::resolve::{Connection, Target, check_distinct};
 use crate::language::syntax::ast::{self, Ident, Module, NameId};
@@ -16,6 +16,7 @@ pub struct Surroundings {
     pub instance: InstanceId,
     /// Whether this is a declaration as other modules see it, in no instance.
     pub is_global: bool,
+    pub is_top: bool,
     pub in_routine: bool,
     /// Whether this is an arm that a constant condition rules out. It is type-checked, and then dropped.
     pub is_dead: bool,
@@ -25,6 +26,8 @@ pub struct Surroundings {
     pub copies: Vec<Replica>,
     pub labels: HashMap<NameId, PauseId>,
     children: Namespace,
+    /// The name that this module last used for each sized type, for messages.
+    pub aliases: HashMap<Type, Name>,
 }
 
 impl Surroundings {
@@ -40,6 +43,7 @@ impl<'a> Linker<'a> {
         self.origin(module.name.span, "program");
         let origin = self.origin(module.name.span, "tick");
         self.symbols.signals.push(Signal::new("tick".into(), origin, SignalRole::Tick));
+        self.around.is_top = true;
         self.enter_data(module, Vec::new());
         let mut interface = Interface { module: name, ..Interface::default() };
         module
@@ -48,7 +52,7 @@ impl<'a> Linker<'a> {
             .for_each(|(direction, declaration)| self.declare_ports(*direction, declaration, &mut interface));
         interface.relations = module.relations.iter().filter_map(|it| self.relation(it, &interface)).collect();
         let root = self.statement(module.body);
-        self.check_overrides();
+        self.check_overrides(module);
         (interface, root)
     }
 
@@ -183,6 +187,9 @@ impl<'a> Linker<'a> {
             let message = format!("`{name}` is {}, but stands for one that is {}", describe(found), describe(wanted));
             let problem = Problem::error(Code::Type, message).at(span);
             self.problems.push(problem.label(formal.name.span, format!("the {} declared here", direction.keyword())));
+        }
+        if let (true, Some(wanted), Some(found)) = (fits, wanted, found) {
+            self.warn_of_other_width(actual, found, span, wanted, &formal.name);
         }
         if fits && direction.is_output() && formal.combine.is_some() && self.symbols.signals[actual].combine.is_none() {
             let signal = &self.symbols.signals[actual];

@@ -17,6 +17,7 @@ mod signals;
 mod statements;
 mod tests_and_delays;
 mod traps;
+mod widths;
 
 use std::rc::Rc;
 use std::sync::Arc;
@@ -66,6 +67,7 @@ pub fn link(ast: &Ast, sources: &Sources, request: &Request, problems: &mut Prob
         signal_uses: SecondaryMap::new(),
         named_statements: HashSet::default(),
         has_assertions: false,
+        indices_read: 0,
         size: 0,
         bindings: 0,
         is_too_large: false,
@@ -116,6 +118,8 @@ struct Linker<'a> {
     /// The statements whose stem is a name that the program gives them.
     named_statements: HashSet<OriginId>,
     has_assertions: bool,
+    /// How often the index of a `for` or a `repeat` has been read.
+    indices_read: u64,
     /// Nodes so far, counting each call as the body that it stands for.
     size: u64,
     /// Instances so far, and their declarations.

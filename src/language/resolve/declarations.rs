@@ -1,6 +1,6 @@
 //! Modules, their signals and their data.
 
-use super::messages::{check_distinct, redeclared, undeclared};
+use super::messages::{PRIVATE, check_distinct, redeclared, undeclared};
 use super::{Resolver, Target};
 use crate::base::model::{Direction, Type};
 use crate::base::source::{Code, Problem};
@@ -29,7 +29,7 @@ impl<'a> Resolver<'a, '_> {
         self.resolve_jumps();
     }
 
-    fn declare_data(&mut self, module: &Module) {
+    pub(super) fn declare_data(&mut self, module: &Module) {
         for data in &module.data {
             let id = self.resolution.globals.id(data);
             if let Some(first) = self.own_data.insert((data.kind(), data.name.name.clone()), id) {
@@ -120,6 +120,9 @@ impl<'a> Resolver<'a, '_> {
             let predefined = if kind == DataKind::Type { &PREDEFINED_TYPES[..] } else { &[] };
             let mut problem =
                 undeclared(kind.noun(), name, resolver.data_names(kind).chain(predefined.iter().copied()));
+            if let Some(private) = resolver.resolution.globals.private_namesake(kind, &name.name) {
+                problem = problem.label(private.name.span, PRIVATE);
+            }
             let in_full = predefined.iter().find(|ty| problem.help.is_empty() && ty.starts_with(name.name.as_str()));
             problem.help.extend(in_full.map(|ty| format!("write it in full: `{ty}`")));
             problem

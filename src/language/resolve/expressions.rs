@@ -1,6 +1,6 @@
 //! The names in expressions and tests.
 
-use super::messages::undeclared;
+use super::messages::{PRIVATE, undeclared};
 use super::{Builtin, Resolver, Target};
 use crate::base::model::{BinaryOp, Type, UnaryOp};
 use crate::base::source::{Code, Problem};
@@ -103,6 +103,9 @@ impl<'a> Resolver<'a, '_> {
         let variables = self.variables.keys().map(Name::as_str);
         let problem =
             undeclared(noun, name, variables.chain(self.data_names(DataKind::Constant)).chain(["true", "false"]));
+        if let Some(private) = self.resolution.globals.private_namesake(DataKind::Constant, &name.name) {
+            return problem.label(private.name.span, PRIVATE);
+        }
         match self.signals.get(&name.name) {
             Some(_) => {
                 problem.help(format!("`{0}` is a signal: read it with `?{0}`, set it with `emit {0}(...)`", name.name))

@@ -1,8 +1,8 @@
-//! Types, constants, functions, procedures and tasks, whose names are global.
+//! Types, constants, functions, procedures and tasks, whose names are global unless they are private.
 
 use super::messages::redeclared;
 use crate::base::source::Problems;
-use crate::base::support::{HashMap, Name, PrimaryMap, ids};
+use crate::base::support::{HashMap, HashSet, Name, PrimaryMap, ids};
 use crate::language::syntax::ast::{Ast, Data, DataKind, Module, NameId};
 
 ids!(
@@ -14,7 +14,8 @@ ids!(
 
 pub struct Declaration<'a> {
     pub data: &'a Data,
-    pub global: GlobalId,
+    /// `None` if it is private to its module.
+    pub global: Option<GlobalId>,
 }
 
 #[derive(Default)]
@@ -28,7 +29,12 @@ pub struct Globals<'a> {
 }
 
 impl<'a> Globals<'a> {
-    pub(super) fn new(ast: &'a Ast, modules: &[&'a Module], problems: &mut Problems) -> Self {
+    pub(super) fn new(
+        ast: &'a Ast,
+        modules: &[&'a Module],
+        private: &HashSet<NameId>,
+        problems: &mut Problems,
+    ) -> Self {
         let mut globals = Self::default();
         for data in &ast.data {
             let rival = globals.find(data.kind(), &data.name.name).map(|global| globals.data(globals.chosen[global]));
@@ -37,18 +43,35 @@ impl<'a> Globals<'a> {
             }
             globals.add(data);
         }
-        modules.iter().flat_map(|module| &module.data).for_each(|data| globals.add(data));
+        for data in modules.iter().flat_map(|module| &module.data) {
+            if private.contains(&data.name.id) { globals.declare(data, None) } else { globals.add(data) }
+        }
         globals
     }
 
     fn add(&mut self, data: &'a Data) {
         let id = self.declarations.next_key();
         let global = *self.by_name.entry((data.kind(), data.name.name.clone())).or_insert_with(|| self.chosen.push(id));
-        self.declarations.push(Declaration { data, global });
-        self.by_declared_name.insert(data.name.id, id);
+        self.declare(data, Some(global));
         if data.is_definition() && !self.data(self.chosen[global]).is_definition() {
             self.chosen[global] = id;
         }
+    }
+
+    fn declare(&mut self, data: &'a Data, global: Option<GlobalId>) {
+        self.by_declared_name.insert(data.name.id, self.declarations.push(Declaration { data, global }));
+    }
+
+    /// What `module` alone declares under that name.
+    pub fn private(&self, module: &Module, kind: DataKind, name: &Name) -> Option<DataId> {
+        let own = module.data.iter().find(|data| data.name.name == *name && data.kind() == kind)?;
+        Some(self.id(own)).filter(|&id| self.declarations[id].global.is_none())
+    }
+
+    /// The same for any module, to explain why a name is not found.
+    pub fn private_namesake(&self, kind: DataKind, name: &Name) -> Option<&'a Data> {
+        let private = self.declarations.values().filter(|it| it.global.is_none());
+        private.map(|it| it.data).find(|data| data.name.name == *name && data.kind() == kind)
     }
 
     pub fn data(&self, id: DataId) -> &'a Data {

@@ -5,6 +5,8 @@ use crate::base::support::HashMap;
 use crate::language::syntax::ast::Ident;
 use crate::language::syntax::lower_case_help;
 
+pub const PRIVATE: &str = "this one is generic or follows a generic constant, and so belongs to its module alone";
+
 pub fn undeclared<'a>(noun: &str, name: &Ident, candidates: impl IntoIterator<Item = &'a str>) -> Problem {
     let problem = Problem::error(Code::Undeclared, format!("there is no {noun} named `{}` here", name.name));
     let mut problem = problem.at(name.span).suggest(&name.name, candidates);

@@ -8,6 +8,7 @@ mod expressions;
 mod globals;
 mod labels;
 mod messages;
+mod private;
 mod runs;
 mod scope;
 mod statements;
@@ -31,7 +32,7 @@ pub enum Target {
     /// A signal, a trap, a variable, an index, a parameter or a label, by the name in its declaration.
     Local(NameId),
     Tick,
-    /// Data that this module declares.
+    /// Data that this module declares; in a renaming, private data of the module that is run.
     Own(DataId),
     /// Data that it does not. A caller may give it; if none does, it is the global declaration.
     Global(GlobalId),
@@ -105,7 +106,9 @@ impl Resolution<'_> {
 
 /// Resolves `modules`, the data units, and `values`, which stand outside them all.
 pub fn resolve<'a>(ast: &'a Ast, modules: &[&'a Module], values: &[ExprId], problems: &mut Problems) -> Resolution<'a> {
-    let mut resolution = Resolution { globals: Globals::new(ast, modules, problems), ..Resolution::default() };
+    let private = private::private_data(ast, modules);
+    let mut resolution =
+        Resolution { globals: Globals::new(ast, modules, &private, problems), ..Resolution::default() };
     let interfaces = modules.iter().map(|&module| (&module.name.name, module)).collect();
     let mut outside = Resolver::new(ast, &interfaces, &mut resolution, problems);
     ast.data.iter().for_each(|data| outside.data(data));
@@ -123,6 +126,8 @@ struct Resolver<'a, 'r> {
     resolution: &'r mut Resolution<'a>,
     problems: &'r mut Problems,
     own_data: HashMap<(DataKind, Name), DataId>,
+    /// Those of them that have been named so far.
+    own_data_used: Vec<DataId>,
     signals: Scope<Name, NameId>,
     variables: Scope<Name, NameId>,
     traps: Scope<Name, NameId>,
@@ -151,6 +156,7 @@ impl<'a, 'r> Resolver<'a, 'r> {
             resolution,
             problems,
             own_data,
+            own_data_used: Vec::new(),
             signals,
             variables,
             traps,
@@ -165,6 +171,9 @@ impl<'a, 'r> Resolver<'a, 'r> {
 
     fn bind(&mut self, name: &Ident, target: Target) {
         self.resolution.targets[name.id] = target;
+        if let Target::Own(id) = target {
+            self.own_data_used.push(id);
+        }
         if let Target::Local(declaration) = target
             && let Some(is_read) = self.resolution.indices.get_mut(&declaration)
         {

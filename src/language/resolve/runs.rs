@@ -1,6 +1,6 @@
 //! `run`: what the caller gives for each name of the module.
 
-use super::messages::{redeclared, undeclared};
+use super::messages::{PRIVATE, redeclared, undeclared};
 use super::{Connection, Resolver, Target};
 use crate::base::source::{Code, Problem};
 use crate::base::support::{HashMap, Name};
@@ -29,11 +29,16 @@ impl<'a> Resolver<'a, '_> {
 
     /// A renaming also reaches the modules further down, so `module` need not declare the name itself.
     fn renamed_data(&mut self, kind: DataKind, formal: &Ident, module: &Module) {
-        self.bind_or(formal, self.resolution.globals.find(kind, &formal.name).map(Target::Global), |resolver| {
+        let globals = &self.resolution.globals;
+        let private = globals.private(module, kind, &formal.name).map(Target::Own);
+        self.bind_or(formal, private.or(globals.find(kind, &formal.name).map(Target::Global)), |resolver| {
             let message = format!("`{}` has no {} named `{}`", module.name.name, kind.noun(), formal.name);
-            Problem::error(Code::Undeclared, message)
-                .at(formal.span)
-                .suggest(&formal.name, resolver.resolution.globals.names(kind))
+            let (problem, globals) =
+                (Problem::error(Code::Undeclared, message).at(formal.span), &resolver.resolution.globals);
+            match globals.private_namesake(kind, &formal.name) {
+                Some(private) => problem.label(private.name.span, PRIVATE),
+                None => problem.suggest(&formal.name, globals.names(kind)),
+            }
         });
     }
 

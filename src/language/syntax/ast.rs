@@ -149,6 +149,7 @@ pub enum DataKind {
 
 pub struct Data {
     pub name: Ident,
+    pub is_generic: bool,
     pub item: DataItem,
 }
 

@@ -101,7 +101,9 @@ impl Reader<'_> {
 
     fn data(&mut self, items: &Parts) -> Vec<Data> {
         if items.has(Kind::Constant) {
-            let constant = |Variable { name, ty, initial }| Data { name, item: DataItem::Constant(ty, initial) };
+            let is_generic = items.has(Kind::Word);
+            let constant =
+                |Variable { name, ty, initial }| Data { name, is_generic, item: DataItem::Constant(ty, initial) };
             return self.variables(items).into_iter().map(constant).collect();
         }
         let read = |&item: &NodeId| {
@@ -121,7 +123,7 @@ impl Reader<'_> {
                 }
                 _ => DataItem::Task { references: list(), values: list() },
             };
-            Data { name, item }
+            Data { name, is_generic: false, item }
         };
         items.nodes.iter().map(read).collect()
     }

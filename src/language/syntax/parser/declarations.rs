@@ -72,7 +72,10 @@ impl Parser<'_> {
     }
 
     pub(super) fn at_declaration(&self) -> bool {
-        self.peek().direction().is_some() || self.peek() == Kind::Relation || self.at_data_declaration()
+        self.peek().direction().is_some()
+            || self.peek() == Kind::Relation
+            || self.at_data_declaration()
+            || self.at_word("generic") && self.ahead(1) == Kind::Constant
     }
 
     fn declaration(&mut self) {
@@ -83,6 +86,7 @@ impl Parser<'_> {
     }
 
     fn declared_items(&mut self) -> Parsed {
+        self.eat_word_before("generic", &[Kind::Constant]);
         let (kind, item): (_, fn(&mut Self) -> Parsed) = match self.bump().kind {
             Kind::Relation => (NodeKind::Relation, Self::relation),
             Kind::Type => (NodeKind::TypeItem, Self::type_item),
@@ -95,8 +99,8 @@ impl Parser<'_> {
         self.separated(Kind::Comma, |parser| parser.node(kind, item))?;
         match self.peek() {
             Kind::Semicolon => drop(self.bump()),
-            Kind::Name => return Err(self.expected("`,` or `;`")),
             _ if self.at_declaration() => self.missing_semicolon("declarations"),
+            Kind::Name => return Err(self.expected("`,` or `;`")),
             next if Kind::keyword(next.spelling()).is_some() => self.missing_semicolon("the declarations and the body"),
             _ => return Err(self.expected("`;`")),
         }
