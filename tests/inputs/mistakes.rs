@@ -30,7 +30,14 @@ refusals! {
     several_top_modules: "top-module", format!("{ECHO}module Other:\nnothing\nend module\n");
     constant_passed_as_a_variable: "type", module("procedure P(integer)();\nconstant C = 1 : integer;\ncall P(C)()");
     literal_passed_as_a_variable: "type", module("procedure P(integer)();\ncall P(3)()");
-    empty_file: "syntax", "";
+    bars_missing_after_an_endless_loop: "syntax", module("loop pause end\nloop emit O; pause end");
+    semicolon_missing_before_an_if: "syntax", module("emit O\nif ?N > 0 then emit O end");
+    weak_suspend_of_v7: "syntax", module("weak suspend halt when A");
+    interfaces_of_v7: "syntax", "interface I:\ninput A;\nend interface\nmodule M:\nextends I;\nhalt\nend module";
+    boolean_for_a_number: "type", module("type Byte = unsigned<[8]>;\nvar n := 0 : Byte in n := A; n := n + 1 + B; n := A + n end");
+    operator_combines_a_host_type: "type", module("type T;\noutput S : combine T with +;\nnothing");
+    for_with_a_range: "syntax", module("for i in 0..3 do emit O end");
+empty_file: "syntax", "";
     only_comments: "syntax", "% to do\n";
     colour_codes: "syntax", module("\x1B[1;32memit\x1B[0m O");
     binary_file: "syntax", b"\x7FELF\x02\x01\x01\0\0\0\x03\x3E\x01";

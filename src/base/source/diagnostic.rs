@@ -88,7 +88,13 @@ impl Diagnostic {
         // A snippet whose place is given apart still gets a heading, with nothing in it.
         let is_empty_heading = |line: &str| line.trim_end_matches("\x1B[0m").ends_with("::: ") && !line.contains('|');
         let rendered = renderer.term_width(LINE_WIDTH).render(&[group]);
-        rendered.split('\n').filter(|line| !is_empty_heading(line)).collect::<Vec<_>>().join("\n")
+        // With no snippet at all, the line after the title is the margin of one.
+        let is_empty_margin = |number: usize, line: &str| {
+            number == self.message.lines().count() && self.labels.is_empty() && line.contains('|')
+        };
+        let lines = rendered.split('\n').enumerate();
+        let kept = lines.filter(|&(number, line)| !is_empty_heading(line) && !is_empty_margin(number, line));
+        kept.map(|(_, line)| line).collect::<Vec<_>>().join("\n")
     }
 
     /// One snippet for each run of neighbouring lines that have labels, the main label's first.

@@ -161,7 +161,10 @@ impl<'a> Lexer<'a> {
         } else if rest.starts_with('%') {
             self.skip_past("\n");
         } else if rest.starts_with("/*") {
-            problems.push(self.reject(2, "`/* */` is not an Esterel comment").help("write `%{ ... }%`"));
+            problems.push(
+                self.reject(2, "`/* */` is a comment of C and of Esterel v7, which tickwire does not read")
+                    .help("write `%{ ... }%`"),
+            );
             self.skip_past("*/");
         } else if rest.starts_with("//") && !self.renames_division() {
             problems.push(self.reject(2, "`//` does not start a comment in Esterel").help("write `%`"));

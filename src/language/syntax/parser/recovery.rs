@@ -107,9 +107,17 @@ impl Parser<'_> {
 
     /// Reports a `;` missing after the last token read.
     pub(super) fn missing_semicolon(&mut self, between: &str) {
+        self.missing(";", Problem::error(Code::Syntax, format!("missing `;` between {between}")));
+    }
+
+    pub(super) fn missing_bars(&mut self) {
+        let problem = Problem::error(Code::Syntax, "missing `||` between statements");
+        self.missing("||", problem.note("the first never ends, so after a `;` the second would never start"));
+    }
+
+    fn missing(&mut self, separator: &str, problem: Problem) {
         let end = self.tokens[self.at - 1].span.end;
-        let problem = Problem::error(Code::Syntax, format!("missing `;` between {between}"));
-        self.report(problem.label(Span { start: end, end }, "add `;` here"));
+        self.report(problem.label(Span { start: end, end }, format!("add `{separator}` here")));
         self.resumed_at = None;
     }
 

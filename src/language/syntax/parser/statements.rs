@@ -45,12 +45,22 @@ impl Parser<'_> {
                 is_whole = false;
                 continue;
             }
-            if !is_due {
+            if !is_due && self.last_statement_never_ends() {
+                self.missing_bars();
+            } else if !is_due {
                 self.missing_semicolon("statements");
             }
             is_whole = self.recover_at(|parser| parser.nested(Self::statement), Self::at_statement_boundary);
         }
         self.finish(start, NodeKind::Sequence);
+    }
+
+    fn last_statement_never_ends(&self) -> bool {
+        use StatementKind::*;
+        let last =
+            self.nodes.iter().rfind(|node| node.kind != NodeKind::Statement(Named)).expect("a statement was read");
+        matches!(last.kind, NodeKind::Statement(Loop | Every | Halt))
+            || self.tokens[last.start.token as usize].kind == Kind::Sustain
     }
 
     pub(super) fn at_statement(&self) -> bool {
