@@ -7,4 +7,9 @@ mod support;
 
 mod arrays;
 mod bits;
+mod choices;
 mod conditions;
+mod emissions;
+mod generics;
+mod repetitions;
+mod widths;
