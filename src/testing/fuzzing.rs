@@ -66,17 +66,23 @@ pub fn program(bytes: &[u8]) {
     }
 }
 
-/// Netlist text is refused, or can be written in every format and run.
+/// Netlist text is refused, or can be written in every format, and runs the same when it is optimised.
 pub fn netlist(bytes: &[u8]) {
     if bytes.starts_with(b"tickwire-netlist") {
-        through_every_format(bytes, Optimization::None).map(simulate);
+        let [plain, optimized] = [Optimization::None, Optimization::Full].map(|level| {
+            let netlist = through_every_format(bytes, Optimization::None)?;
+            let frame = simulate(pipeline::finish(netlist, level));
+            Some((0..INSTANTS).map(|instant| frame.emitted(instant).collect::<Vec<_>>()).collect::<Vec<_>>())
+        });
+        assert_eq!(plain, optimized);
     }
 }
 
 /// A scenario is refused or runs, on a program with every kind of port.
 pub fn scenario(bytes: &[u8]) {
     const PROGRAM: &str = "module M: input A, B, R, Rx, Send : unsigned<[8]>, N : integer, F : float, T : string;
-        inputoutput Both; sensor Level : signed<[64]>, On : boolean; output O, Tx, Busy, V : integer, D : double;
+        inputoutput Both; sensor Level : signed<[64]>, On : boolean; input Req[3] : signed<[3]>, Mode : value integer;
+        output Shown[2] : value boolean, O, Tx, Busy, V : integer, D : double;
         relation B # Rx, R => A; every A do emit O; emit V(?N) end end module";
     static LOADED: LazyLock<Option<Loaded>> = LazyLock::new(|| load(PROGRAM.as_bytes()));
     let Some(Loaded::Program(program)) = &*LOADED else { panic!("the program does not compile") };

@@ -18,7 +18,9 @@ fn reaches(program: &Program, is_wanted: impl Fn(&Reaction) -> bool) -> bool {
     let mut interpreter = Interpreter::new(program.clone());
     let (mut pending, mut seen) = (VecDeque::from([State::default()]), HashSet::default());
     while let Some(state) = pending.pop_front() {
-        for inputs in 0..8 {
+        for inputs in
+            (0..8).filter(|inputs| program.interface.broken_relation(|port| inputs >> port.0 & 1 == 1).is_none())
+        {
             interpreter.state = state.clone();
             if is_wanted(&interpreter.react(&|port| (inputs >> port.0 & 1 == 1).then_some(0))) {
                 return true;

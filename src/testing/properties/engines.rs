@@ -2,7 +2,9 @@
 
 use proptest::{prop_assert, prop_assert_eq};
 
-use super::{Checked, Flavor, Sample, all_probes, close, for_programs, lower, random_frame, reference, run};
+use super::{
+    Checked, Flavor, LONG_RUN, Sample, all_probes, close, for_programs, go_on, lower, random_frame, reference, run,
+};
 use crate::base::model::ProbeKind;
 use crate::base::source::{Code, Sources};
 use crate::hardware::logic::{Blast, Precision};
@@ -10,6 +12,7 @@ use crate::hardware::netlist::{Netlist, text};
 use crate::hardware::optimize::Optimization;
 use crate::hardware::prove::Stimulus;
 use crate::language::kernel::Probes;
+use crate::language::semantics::Interpreter;
 use crate::pipeline::finish;
 use crate::sim::{self, BLOCK, Batch, Dice, Engine, Frame, Interp, Run, Straight, Ternary, Vectors};
 
@@ -27,7 +30,19 @@ fn agree(Sample { program, .. }: &Sample) -> Checked {
         engines.push((names[0], Box::new(Straight::new(netlist.clone(), &layout))));
         engines.extend(sim::jit(netlist, &layout).map(|engine| (names[1], engine)));
     }
-    for seed in 0..4 {
+    let mut interpreter = Interpreter::new(program.clone());
+    for seed in 0..(LONG_RUN / BLOCK) as u64 {
+        let mut frame = random_frame(program, &probes, seed + 10);
+        frame.length = BLOCK;
+        let (expected, _) = go_on(&mut interpreter, &frame);
+        for (name, engine) in &mut engines {
+            prop_assert_eq!(&run(&mut **engine, &mut frame, expected.len()).0, &expected, "{}, block {}", name, seed);
+        }
+        if expected.len() < BLOCK {
+            break;
+        }
+    }
+    for seed in 0..3 {
         let mut frame = random_frame(program, &probes, seed);
         let expected = reference(program, &frame);
         prop_assert!(!expected.1 || closed.is_err(), "a program that sticks was accepted");
@@ -62,6 +77,12 @@ fn on_data_that_depends_on_itself() {
     for_programs(Flavor::CYCLIC_DATA, 300, agree);
 }
 
+#[test]
+fn on_the_forms_for_hardware() {
+    for_programs(Flavor::HARDWARE, 200, agree);
+    for_programs(Flavor::CYCLIC_HARDWARE, 200, agree);
+}
+
 /// Runs `property` on the netlists of the constructive programs, most of which are.
 fn for_netlists(flavor: Flavor, cases: u64, level: Optimization, property: impl Fn(Netlist) -> Checked) {
     let mut built = 0;
@@ -75,7 +96,7 @@ fn for_netlists(flavor: Flavor, cases: u64, level: Optimization, property: impl 
 
 #[test]
 fn on_what_waveforms_and_coverage_show() {
-    for_programs(Flavor::DATA, 300, |Sample { program, .. }| {
+    for_programs(Flavor::HARDWARE, 300, |Sample { program, .. }| {
         let probes = all_probes(program);
         let Ok(netlist) = close(program, lower(program, &probes).circuit) else { return Ok(()) };
         let (mut expected, mut got) = (random_frame(program, &probes, 1), random_frame(program, &probes, 1));
@@ -103,7 +124,7 @@ fn on_what_waveforms_and_coverage_show() {
 #[test]
 fn a_batch_counts_what_its_runs_do_alone_at_every_vector_width() {
     const SIZE: (u64, u64) = (70, 70);
-    for_netlists(Flavor::DATA, 40, Optimization::Full, |netlist| {
+    for_netlists(Flavor::HARDWARE, 40, Optimization::Full, |netlist| {
         let new_frame = || Frame::of_netlist(&netlist, &Probes::default());
         let layout = new_frame().layout;
         let dice = Dice::new(layout.clone(), 9, &[]);
@@ -127,11 +148,30 @@ fn a_batch_counts_what_its_runs_do_alone_at_every_vector_width() {
 
 #[test]
 fn netlist_text_reads_back_the_same() {
-    for_netlists(Flavor::DATA, 200, Optimization::Full, |netlist| {
+    for_netlists(Flavor::HARDWARE, 200, Optimization::Full, |netlist| {
         let written = text::write(&netlist);
         let read = text::read(&Sources::excerpt("n", &written, 1).files[0])
             .map_err(|problem| (problem.message, problem.labels));
         prop_assert_eq!(read.map(|netlist| text::write(&netlist)), Ok(written));
+        Ok(())
+    });
+}
+
+/// Text has no structure, and a role in it is only a hint for names and reports.
+#[test]
+fn the_optimiser_keeps_what_netlist_text_does_whatever_its_roles() {
+    for_netlists(Flavor::DATA, 100, Optimization::None, |netlist| {
+        let written = text::write(&netlist);
+        for role in [" pause ", " started ", " count "] {
+            let relabelled = written.replace(" pause ", role).replace(" data ", role);
+            let read = text::read(&Sources::excerpt("n", &relabelled, 1).files[0]).expect("any role can be read");
+            let [expected, got] = [netlist.clone(), finish(read, Optimization::Full)].map(|netlist| {
+                let mut frame = Frame::of_netlist(&netlist, &Probes::default());
+                Run::new(&Dice::new(frame.layout.clone(), 1, &[]), 0).draw(&mut frame);
+                run(&mut Straight::new(netlist, &frame.layout), &mut frame, BLOCK)
+            });
+            prop_assert_eq!(got, expected, "with the role{}", role);
+        }
         Ok(())
     });
 }

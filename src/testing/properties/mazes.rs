@@ -11,7 +11,7 @@ use crate::language::semantics::Interpreter;
 #[test]
 fn winning_is_must_and_losing_is_cannot() {
     let mut seen = [0; 3];
-    for flavor in [Flavor::CYCLIC, Flavor::CYCLIC_DATA] {
+    for flavor in [Flavor::CYCLIC, Flavor::CYCLIC_DATA, Flavor::CYCLIC_HARDWARE] {
         for_programs(flavor, 500, |Sample { program, text }| {
             let (frame, sources) =
                 (random_frame(program, &Probes::default(), 1), Sources::excerpt("random.strl", text, 1));

@@ -4,21 +4,22 @@
 
 mod causality;
 mod engines;
+mod expansions;
 #[cfg(feature = "cli")]
 mod mazes;
 mod outside;
-mod printer;
+mod printed_verilog;
+mod programs;
 mod rewriting;
-mod shapes;
 
 use std::cell::RefCell;
 use std::sync::Arc;
 
 use proptest::test_runner::{Config, RngSeed, TestCaseError, TestRunner};
 
-use self::printer::Sample;
-use self::shapes::Flavor;
+use self::programs::{Design, Flavor, Sample};
 use crate::base::model::{PortId, Word};
+use crate::base::support::random::Random;
 use crate::hardware::netlist::Netlist;
 use crate::hardware::prove::Budget;
 use crate::language::kernel::{Probes, Program};
@@ -32,13 +33,19 @@ type Checked = Result<(), TestCaseError>;
 type Outputs = Vec<(PortId, Word)>;
 
 const INSTANTS: usize = 24;
+/// Enough for the longest count to end twice, and for an engine to carry its state from block to block.
+const LONG_RUN: usize = 3 * BLOCK;
 
 fn setting(name: &str, default: u64) -> u64 {
     std::env::var(name).map_or(default, |text| text.parse().expect("a number"))
 }
 
 /// Checks `property` on random programs, and gives how many that was.
-fn for_programs(flavor: Flavor, cases: u64, property: impl FnMut(&Sample) -> Checked) -> u64 {
+fn for_programs(flavor: Flavor, cases: u64, mut property: impl FnMut(&Sample) -> Checked) -> u64 {
+    for_shapes(flavor, cases, |design| property(&Sample::new(design)))
+}
+
+fn for_shapes(flavor: Flavor, cases: u64, property: impl FnMut(&Design) -> Checked) -> u64 {
     let (cases, seed) = (setting("TICKWIRE_CASES", cases), setting("TICKWIRE_SEED", 1));
     let config = Config {
         cases: cases as u32,
@@ -48,10 +55,9 @@ fn for_programs(flavor: Flavor, cases: u64, property: impl FnMut(&Sample) -> Che
         ..Config::default()
     };
     let property = RefCell::new(property);
-    let outcome = TestRunner::new(config)
-        .run(&shapes::programs(flavor), |shape| property.borrow_mut()(&Sample::new(&shape, flavor)));
-    if let Err(proptest::test_runner::TestError::Fail(reason, shape)) = &outcome {
-        panic!("{reason}\n\n{}", Sample::new(shape, flavor).text);
+    let outcome = TestRunner::new(config).run(&programs::designs(flavor), |design| property.borrow_mut()(&design));
+    if let Err(proptest::test_runner::TestError::Fail(reason, design)) = &outcome {
+        panic!("{reason}\n\n{}", Sample::new(design).text);
     }
     outcome.map(|()| cases).expect("the run was not aborted")
 }
@@ -65,13 +71,24 @@ fn close(program: &Program, circuit: Netlist) -> Result<Netlist, Box<Refutation>
     pipeline::close_cycles(program, circuit, &mut Budget::silent(20_000_000))
 }
 
-/// A block of random inputs. Some come rarely, so that aborts leave their bodies time to get somewhere.
+/// A block of random inputs. Some come rarely, so that aborts leave their bodies time to get somewhere. Half
+/// of the values are from the ends of their range, or the same as the value before.
 fn random_frame(program: &Program, probes: &Probes, seed: u64) -> Frame {
     let mut frame = Frame::of_program(program, probes);
     let rare = Rate::new(0.2).map(|rate| (PortId(seed as u32 % 3), rate));
     let dice = Dice::new(frame.layout.clone(), seed, rare.as_slice());
     Run::new(&dice, 0).draw(&mut frame);
-    frame.length = INSTANTS.min(BLOCK);
+    let (mut random, layout) = (Random::new(seed), frame.layout.clone());
+    for instant in 0..BLOCK {
+        let mut before = 0;
+        for &(_, channel) in layout.inputs.pins.iter().filter(|(_, channel)| channel.width > 1) {
+            let highest = 1 << (channel.width - 1);
+            let special = [0, 1, u64::MAX, highest, highest - 1, before].get(random.word() as usize % 12).copied();
+            before = special.unwrap_or_else(|| frame.inputs.get(channel, instant));
+            frame.inputs.set(channel, instant, before);
+        }
+    }
+    frame.length = INSTANTS;
     frame
 }
 
@@ -82,7 +99,12 @@ fn outputs_of(program: &Program, reaction: &Reaction) -> Outputs {
 /// What the interpreter does with the frame's inputs: the outputs, and whether the instant after those sticks. It
 /// stops short of a multiple emission, which hardware may settle otherwise.
 fn reference(program: &Program, frame: &Frame) -> (Vec<Outputs>, bool) {
-    let (mut interpreter, mut outputs) = (Interpreter::new(program.clone()), Vec::new());
+    go_on(&mut Interpreter::new(program.clone()), frame)
+}
+
+/// The same from the interpreter's present state.
+fn go_on(interpreter: &mut Interpreter, frame: &Frame) -> (Vec<Outputs>, bool) {
+    let mut outputs = Vec::new();
     for instant in 0..frame.length {
         let reaction = interpreter.react(&|port| frame.input(port, instant));
         let is_doubled =
@@ -90,7 +112,7 @@ fn reference(program: &Program, frame: &Frame) -> (Vec<Outputs>, bool) {
         if reaction.is_stuck || is_doubled {
             return (outputs, !is_doubled);
         }
-        outputs.push(outputs_of(program, &reaction));
+        outputs.push(outputs_of(&interpreter.program, &reaction));
     }
     (outputs, false)
 }

@@ -12,7 +12,7 @@ use crate::hardware::optimize::Optimization;
 use crate::language::kernel::{Probes, Program};
 use crate::pipeline::finish;
 
-fn output_of(folder: &Path, tool: &str, arguments: &[&str]) -> String {
+pub fn output_of(folder: &Path, tool: &str, arguments: &[&str]) -> String {
     let output = Command::new(tool)
         .args(arguments)
         .current_dir(folder)
@@ -21,24 +21,26 @@ fn output_of(folder: &Path, tool: &str, arguments: &[&str]) -> String {
     format!("{}{}", String::from_utf8_lossy(&output.stdout), String::from_utf8_lossy(&output.stderr))
 }
 
-/// Runs `property` on each constructive program, with its netlists at both levels and a scratch folder.
-fn for_designs(flavors: &[Flavor], cases: u64, property: impl Fn(&Program, [Netlist; 2], &Path) -> Checked) {
+/// At both levels; `None` if the program is not constructive.
+pub fn netlists_of(program: &Program) -> Option<[Netlist; 2]> {
+    let netlist = close(program, lower(program, &Probes::default()).circuit).ok()?;
+    Some([Optimization::None, Optimization::Full].map(|level| finish(netlist.clone(), level)))
+}
+
+/// Runs `property` on each constructive program, with its netlists and a scratch folder.
+pub fn for_designs(flavors: &[Flavor], cases: u64, mut property: impl FnMut(&Program, [Netlist; 2], &Path) -> Checked) {
     let (folder, mut built) = (tempfile::tempdir().expect("a scratch folder"), 0);
     let mut check = |Sample { program, .. }: &Sample| {
-        let Ok(netlist) = close(program, lower(program, &Probes::default()).circuit) else { return Ok(()) };
+        let Some(netlists) = netlists_of(program) else { return Ok(()) };
         built += 1;
-        property(
-            program,
-            [Optimization::None, Optimization::Full].map(|level| finish(netlist.clone(), level)),
-            folder.path(),
-        )
+        property(program, netlists, folder.path())
     };
     let tried: u64 = flavors.iter().map(|&flavor| for_programs(flavor, cases, &mut check)).sum();
     println!("{built} of {tried} programs were constructive");
     assert!(2 * built > tried);
 }
 
-fn write(folder: &Path, name: &str, netlist: &Netlist, format: Format) {
+pub fn write(folder: &Path, name: &str, netlist: &Netlist, format: Format) {
     std::fs::write(folder.join(name), emit::emit(netlist, format, &VerilogOptions::default()).expect("no host data"))
         .expect("a scratch file");
 }
@@ -81,7 +83,7 @@ fn icarus_runs_the_verilog_as_the_interpreter_runs_the_program() {
 #[test]
 #[ignore = "needs Verilator: run `make test`"]
 fn verilator_finds_nothing_to_warn_of() {
-    for_designs(&[Flavor::DATA], 100, |_, netlists, folder| {
+    for_designs(&[Flavor::DATA, Flavor::HARDWARE], 50, |_, netlists, folder| {
         for netlist in &netlists {
             write(folder, "Random.v", netlist, Format::Verilog);
             for verilator in ["verilator", concat!(env!("CARGO_MANIFEST_DIR"), "/.tools/verilator/bin/verilator")] {

@@ -2,7 +2,7 @@
 
 use proptest::{prop_assert, prop_assert_eq};
 
-use super::printer::load;
+use super::programs::load;
 use super::{Checked, Flavor, Sample, for_programs, random_frame, reference};
 use crate::base::source::Diagnostics;
 use crate::base::support::HashSet;
@@ -54,9 +54,9 @@ fn check(Sample { program, .. }: &Sample, strategy: Strategy, tally: &mut Tally)
 }
 
 fn holds_for(strategy: Strategy) {
-    for flavor in [Flavor::CYCLIC, Flavor::DATA] {
+    for flavor in [Flavor::CYCLIC, Flavor::DATA, Flavor::HARDWARE] {
         let mut tally = Tally::default();
-        let tried = for_programs(flavor, 500, |sample| check(sample, strategy, &mut tally));
+        let tried = for_programs(flavor, 350, |sample| check(sample, strategy, &mut tally));
         assert!(
             tally.schizophrenic * 10 > tried,
             "only {} of {tried} programs were schizophrenic",

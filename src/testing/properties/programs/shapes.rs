@@ -4,23 +4,41 @@
 use proptest::collection::vec;
 use proptest::prelude::*;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub struct Flavor {
     pub data: bool,
     /// Whether tests often read outputs and local signals, which makes cycles.
     pub cyclic: bool,
+    /// Whether there are modules, and the forms for hardware. They need data.
+    pub hardware: bool,
 }
 
 impl Flavor {
-    pub const CONTROL: Self = Self { data: false, cyclic: false };
-    pub const CYCLIC: Self = Self { data: false, cyclic: true };
-    pub const DATA: Self = Self { data: true, cyclic: false };
-    pub const CYCLIC_DATA: Self = Self { data: true, cyclic: true };
-    pub const ALL: [Self; 4] = [Self::CONTROL, Self::CYCLIC, Self::DATA, Self::CYCLIC_DATA];
+    pub const CONTROL: Self = Self { data: false, cyclic: false, hardware: false };
+    pub const CYCLIC: Self = Self { cyclic: true, ..Self::CONTROL };
+    pub const DATA: Self = Self { data: true, ..Self::CONTROL };
+    pub const CYCLIC_DATA: Self = Self { cyclic: true, ..Self::DATA };
+    pub const HARDWARE: Self = Self { hardware: true, ..Self::DATA };
+    pub const CYCLIC_HARDWARE: Self = Self { cyclic: true, ..Self::HARDWARE };
+    pub const ALL: [Self; 6] =
+        [Self::CONTROL, Self::CYCLIC, Self::DATA, Self::CYCLIC_DATA, Self::HARDWARE, Self::CYCLIC_HARDWARE];
+}
+
+#[derive(Clone, Debug)]
+pub struct Design {
+    pub flavor: Flavor,
+    /// Of the valued ports.
+    pub types: [u8; 3],
+    pub relation: u8,
+    pub body: Shape,
 }
 
 #[derive(Clone, Debug)]
 pub enum Test {
+    Data(Box<Condition>),
+    /// Of an array of inputs; with `true`, its `pre`.
+    Element(Box<Expr>, bool),
+    PreOfSeveral(u8),
     Input(u8),
     /// An output or a local signal.
     Own(u8),
@@ -40,6 +58,7 @@ pub enum Expr {
     Unary(u8, Box<Expr>),
     Binary(u8, Box<[Expr; 2]>),
     If(Box<Condition>, Box<[Expr; 2]>),
+    ForHardware(u8, Box<[Expr; 2]>),
 }
 
 #[derive(Clone, Debug)]
@@ -88,6 +107,66 @@ pub enum Shape {
     Signal(Box<Shape>),
     ValuedSignal(u8, Option<Expr>, Box<Shape>),
     Var(u8, Option<Expr>, Box<Shape>),
+    Form(Box<Form>),
+}
+
+/// A statement that can be written out in simpler ones.
+#[derive(Clone, Debug)]
+pub enum Form {
+    Emissions(Vec<Emission>),
+    Assign(u8, [Expr; 2]),
+    Switch(Expr, Box<[Shape; 2]>),
+    ConstantIf(bool, Box<[Shape; 2]>),
+    For { count: u8, is_parallel: bool, body: Shape },
+    Repeat(Expr, Shape),
+    Register(Expr, Condition, Shape),
+    Run(u8, Shape),
+}
+
+#[derive(Clone, Debug)]
+pub struct Emission {
+    pub kind: u8,
+    pub value: Expr,
+    pub guard: Option<Test>,
+}
+
+/// `plain`, and for hardware one time in `one_in` what `extra` makes.
+fn with_hardware<T: std::fmt::Debug + 'static>(
+    flavor: Flavor,
+    plain: impl Strategy<Value = T> + 'static,
+    one_in: u32,
+    extra: impl Strategy<Value = T> + 'static,
+) -> BoxedStrategy<T> {
+    if flavor.hardware { prop_oneof![one_in - 1 => plain, 1 => extra].boxed() } else { plain.boxed() }
+}
+
+fn conditions(expr: BoxedStrategy<Expr>) -> BoxedStrategy<Condition> {
+    (any::<u8>(), expr.clone(), expr).prop_map(|(op, a, b)| Condition(op, a, b)).boxed()
+}
+
+fn simple_forms(flavor: Flavor) -> impl Strategy<Value = Shape> {
+    let emission = (any::<u8>(), exprs(flavor), proptest::option::of(tests(flavor)))
+        .prop_map(|(kind, value, guard)| Emission { kind, value, guard });
+    let assignment = (any::<u8>(), pair(exprs(flavor))).prop_map(|(kind, operands)| Form::Assign(kind, *operands));
+    prop_oneof![vec(emission, 1..4).prop_map(Form::Emissions), assignment].prop_map(|form| Shape::Form(form.into()))
+}
+
+fn compound_forms(flavor: Flavor, inner: BoxedStrategy<Shape>) -> impl Strategy<Value = Shape> {
+    let (expr, arms) = (exprs(flavor), pair(inner.clone()).boxed());
+    prop_oneof![
+        (expr.clone(), arms.clone()).prop_map(|(value, arms)| Form::Switch(value, arms)),
+        (any::<bool>(), arms).prop_map(|(holds, arms)| Form::ConstantIf(holds, arms)),
+        (0..3u8, any::<bool>(), inner.clone()).prop_map(|(count, is_parallel, body)| Form::For {
+            count,
+            is_parallel,
+            body
+        }),
+        (expr.clone(), inner.clone()).prop_map(|(count, body)| Form::Repeat(count, body)),
+        (expr.clone(), conditions(expr), inner.clone())
+            .prop_map(|(value, condition, body)| Form::Register(value, condition, body)),
+        (any::<u8>(), inner).prop_map(|(kind, body)| Form::Run(kind, body)),
+    ]
+    .prop_map(|form| Shape::Form(form.into()))
 }
 
 fn pair<T: std::fmt::Debug>(part: impl Strategy<Value = T> + Clone) -> impl Strategy<Value = Box<[T; 2]>> {
@@ -96,7 +175,13 @@ fn pair<T: std::fmt::Debug>(part: impl Strategy<Value = T> + Clone) -> impl Stra
 
 fn tests(flavor: Flavor) -> BoxedStrategy<Test> {
     let own = if flavor.cyclic { 5 } else { 2 };
-    let atom = prop_oneof![8 => any::<u8>().prop_map(Test::Input), own => any::<u8>().prop_map(Test::Own), 2 => any::<u8>().prop_map(Test::Pre)].boxed();
+    let atom = prop_oneof![8 => any::<u8>().prop_map(Test::Input), own => any::<u8>().prop_map(Test::Own), 2 => any::<u8>().prop_map(Test::Pre)];
+    let mixed = prop_oneof![
+        conditions(exprs(flavor)).prop_map(|condition| Test::Data(condition.into())),
+        (exprs(flavor), any::<bool>()).prop_map(|(index, is_previous)| Test::Element(index.into(), is_previous)),
+        any::<u8>().prop_map(Test::PreOfSeveral),
+    ];
+    let atom = with_hardware(flavor, atom, 5, mixed);
     prop_oneof![
         6 => atom.clone(),
         1 => atom.clone().prop_map(|test| Test::Not(test.into())),
@@ -110,19 +195,31 @@ fn exprs(flavor: Flavor) -> BoxedStrategy<Expr> {
     let leaf = |make: fn(u8) -> Expr| any::<u8>().prop_map(make);
     let own = if flavor.cyclic { 3 } else { 1 };
     let atom = prop_oneof![4 => leaf(Expr::Literal), 5 => leaf(Expr::Variable), 4 => leaf(Expr::Input), own => leaf(Expr::Own), 2 => leaf(Expr::Pre)];
-    let compound = |inner: BoxedStrategy<Expr>| {
-        let condition = (any::<u8>(), inner.clone(), inner.clone()).prop_map(|(op, a, b)| Condition(op, a, b));
-        prop_oneof![
+    let compound = move |inner: BoxedStrategy<Expr>| {
+        let condition = conditions(inner.clone());
+        let for_hardware =
+            (any::<u8>(), pair(inner.clone())).prop_map(|(kind, operands)| Expr::ForHardware(kind, operands));
+        let plain = prop_oneof![
             2 => (any::<u8>(), inner.clone()).prop_map(|(op, operand)| Expr::Unary(op, operand.into())),
             8 => (any::<u8>(), pair(inner.clone())).prop_map(|(op, operands)| Expr::Binary(op, operands)),
             1 => (condition, pair(inner)).prop_map(|(condition, arms)| Expr::If(condition.into(), arms)),
-        ]
+        ];
+        with_hardware(flavor, plain, 2, for_hardware)
     };
     if flavor.data { atom.prop_recursive(3, 6, 2, compound).boxed() } else { Just(Expr::Literal(2)).boxed() }
 }
 
+pub fn designs(flavor: Flavor) -> impl Strategy<Value = Design> {
+    (any::<[u8; 3]>(), any::<u8>(), bodies(flavor)).prop_map(move |(types, relation, body)| Design {
+        flavor,
+        types,
+        relation,
+        body,
+    })
+}
+
 /// Rich in loops around parallels, traps, local signals, aborts and jumps.
-pub fn programs(flavor: Flavor) -> impl Strategy<Value = Shape> {
+fn bodies(flavor: Flavor) -> impl Strategy<Value = Shape> {
     let (test, expr, index) = (tests(flavor), exprs(flavor), any::<u8>());
     // A weight may not be zero, so without data the printer writes the data statements as plain ones.
     let data = if flavor.data { 4 } else { 1 };
@@ -148,12 +245,14 @@ pub fn programs(flavor: Flavor) -> impl Strategy<Value = Shape> {
         2 * data => (index, expr.clone()).prop_map(|(variable, value)| Shape::Assign(variable, value)),
         1 => (index, expr.clone()).prop_map(|(variable, value)| Shape::Call(variable, value)),
     ];
+    let leaf = with_hardware(flavor, leaf, 4, simple_forms(flavor));
     let compound = move |inner: BoxedStrategy<Shape>| {
+        let forms = compound_forms(flavor, inner.clone());
         let body = inner.clone().prop_map(Box::new).boxed();
-        let condition = (index, expr.clone(), expr.clone()).prop_map(|(op, a, b)| Condition(op, a, b));
+        let condition = conditions(expr.clone());
         let handler = prop_oneof![Just(Shape::Nothing), inner.clone()];
         let scope = (index, proptest::option::of(expr.clone()), body.clone());
-        prop_oneof![
+        let plain = prop_oneof![
             14 => vec(inner.clone(), 2..5).prop_map(Shape::Sequence),
             7 => vec(inner.clone(), 2..4).prop_map(Shape::Parallel),
             6 => (test.clone(), pair(inner.clone())).prop_map(|(test, arms)| Shape::Present(test, arms)),
@@ -169,10 +268,10 @@ pub fn programs(flavor: Flavor) -> impl Strategy<Value = Shape> {
             5 => body.prop_map(Shape::Signal),
             data => scope.clone().prop_map(|(ty, initial, body)| Shape::ValuedSignal(ty, initial, body)),
             data => scope.prop_map(|(ty, initial, body)| Shape::Var(ty, initial, body)),
-        ]
+        ];
+        with_hardware(flavor, plain, 4, forms)
     };
-    let part =
-        (0..4).fold(leaf.clone().boxed(), |inner, _| prop_oneof![1 => leaf.clone(), 3 => compound(inner)].boxed());
+    let part = (0..4).fold(leaf.clone(), |inner, _| prop_oneof![1 => leaf.clone(), 3 => compound(inner)].boxed());
     // A loop around a parallel that ends, and one around a scope, are where reincarnation is.
     let timed = |body: Shape| Shape::Parallel(vec![body, Shape::Pause]);
     let scoped = move |body: Shape| Shape::Signal(timed(body).into());
