@@ -62,7 +62,7 @@ impl Build {
         }
         let project = self.files.load(console)?;
         let needs = project.require_hardware()?;
-        let netlist = project.netlist(&Probes::default(), self.verilog.done_port, self.level.optimization())?;
+        let netlist = project.netlist(&Probes::default(), self.verilog.done_port, self.level.optimization(&project))?;
         let mut files =
             self.emit.iter().map(|&kind| self.file(kind, &project, &netlist)).collect::<Outcome<Vec<_>>>()?;
         let shells = emit::host_shells(&netlist, &self.verilog).filter(|_| self.emit.contains(&Emit::Verilog));

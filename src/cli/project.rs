@@ -38,14 +38,16 @@ pub fn assignment(text: &str) -> Result<(String, String), &'static str> {
 
 #[derive(clap::Args, Clone, Copy)]
 pub struct Level {
-    /// 0 turns optimisation off; 1 is full optimisation; 2 gives it forty times the budget
-    #[arg(short = 'O', value_name = "LEVEL", default_value_t = 1, value_parser = clap::value_parser!(u8).range(0..=2), display_order = 803)]
-    level: u8,
+    /// 0 turns optimisation off; 1 is full optimisation; 2 gives it forty times the budget [default: 1, and 0 for netlist text]
+    #[arg(short = 'O', value_name = "LEVEL", value_parser = clap::value_parser!(u8).range(0..=2), display_order = 803)]
+    level: Option<u8>,
 }
 
 impl Level {
-    pub fn optimization(self) -> Optimization {
-        [Optimization::None, Optimization::Full, Optimization::Thorough][usize::from(self.level)]
+    /// Netlist text is taken as it is, unless a level is given.
+    pub fn optimization(self, project: &Project) -> Optimization {
+        let default = u8::from(matches!(project.loaded, Loaded::Program(_)));
+        [Optimization::None, Optimization::Full, Optimization::Thorough][usize::from(self.level.unwrap_or(default))]
     }
 }
 
@@ -193,11 +195,11 @@ impl Project<'_> {
         checked.map_err(|problem| self.fail(problem))
     }
 
-    /// The finished netlist. One that was read from text is taken as it is.
+    /// The finished netlist.
     pub fn netlist(&self, probes: &Probes, done: bool, optimization: Optimization) -> Outcome<Netlist> {
         let program = match &self.loaded {
             Loaded::Program(program) => program,
-            Loaded::Netlist(netlist) => return Ok(netlist.clone()),
+            Loaded::Netlist(netlist) => return Ok(pipeline::finish(netlist.clone(), optimization)),
         };
         let circuit = self.lower(lower::Options { probes, faults: false, done })?.circuit;
         let netlist = self.close_cycles(program, circuit).map_err(|refutation| self.fail(refutation.problem))?;

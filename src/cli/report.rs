@@ -37,7 +37,10 @@ impl Report {
         project.require_hardware()?;
         let finished;
         let (netlist, mut report) = match &project.loaded {
-            Loaded::Netlist(netlist) => (netlist, report::Report::new(netlist)),
+            Loaded::Netlist(netlist) => {
+                finished = pipeline::finish(netlist.clone(), self.level.optimization(&project));
+                (&finished, report::Report::new(&finished))
+            }
             Loaded::Program(program) => {
                 let Lowered { rewritten, circuit } = project.lower_plainly()?;
                 let cyclic = circuit
@@ -45,7 +48,7 @@ impl Report {
                     .then(|| pipeline::finish(causality::relax(circuit.clone()), Optimization::None));
                 let closed =
                     project.close_cycles(program, circuit).map_err(|refutation| project.fail(refutation.problem))?;
-                let optimization = self.level.optimization();
+                let optimization = self.level.optimization(&project);
                 let plain = (optimization != Optimization::None)
                     .then(|| Size::of(&pipeline::finish(closed.clone(), Optimization::None)));
                 finished = pipeline::finish(closed, optimization);

@@ -97,7 +97,7 @@ impl Test {
 
     fn in_verilog(&self, project: &Project, simulator: Simulator) -> Outcome<u64> {
         project.require_hardware()?;
-        let netlist = project.netlist(&Probes::default(), self.options.done_port, self.level.optimization())?;
+        let netlist = project.netlist(&Probes::default(), self.options.done_port, self.level.optimization(project))?;
         emit::check_options(&netlist, &self.options)?;
         let mut sources = self.verilog.iter().map(|path| files::read(path)).collect::<Outcome<Vec<_>>>()?;
         if sources.is_empty() {

@@ -7,13 +7,13 @@ use std::sync::Arc;
 use super::console::{Console, Failure, Outcome};
 use super::files::failed;
 use super::project::{Files, Project};
-use crate::base::model::{ProbeKind, Trace};
+use crate::base::model::{PortId, ProbeKind, Trace};
 use crate::base::source::Problems;
-use crate::language::kernel::Probes;
+use crate::language::kernel::{Probes, Program};
 use crate::lower::Options;
-use crate::pipeline::{self, Refutation};
+use crate::pipeline::{self, Loaded, Refutation};
 use crate::sim::views::{Vcd, scenario_text};
-use crate::sim::{Engine, Frame, Interp};
+use crate::sim::{Engine, Frame, Interp, Straight};
 
 #[derive(clap::Args)]
 pub struct Verify {
@@ -33,22 +33,16 @@ pub struct Verify {
 impl Verify {
     pub fn run(self, console: Console) -> Outcome {
         let project = self.files.load(console)?;
-        let (program, port) = (project.program()?, project.port(&self.never, false)?);
-        pipeline::refuse_tasks(program).map_err(|problem| project.fail(problem))?;
-        let circuit = project.lower(Options { probes: &Probes::default(), faults: true, done: false })?.circuit;
-        let mut warnings = Problems::default();
-        let verdict = project.with_budget(|budget| {
-            let netlist = pipeline::close_cycles(program, circuit, budget)?;
-            pipeline::verify(program, &netlist, port, budget)?;
-            let steps = budget.left() / 8;
-            let is_decided =
-                budget.share(steps, |budget| pipeline::find_faults(program, &netlist, budget, &mut warnings));
-            if !is_decided && warnings.is_empty() {
-                warnings.push(pipeline::faults_undecided(program));
+        let port = project.port(&self.never, false)?;
+        let verdict = match &project.loaded {
+            Loaded::Program(program) => verify_program(&project, program, port)?,
+            Loaded::Netlist(netlist) => {
+                netlist
+                    .require_definitions("a proof on netlist text cannot leave host data open")
+                    .map_err(|it| project.fail(it))?;
+                project.with_budget(|budget| pipeline::verify_netlist(netlist, port, budget))
             }
-            Ok::<(), Box<Refutation>>(())
-        });
-        project.warn(warnings);
+        };
         let Err(refutation) = verdict else {
             return console.print(format!("proved: `{}` is never emitted\n", self.never));
         };
@@ -65,6 +59,41 @@ impl Verify {
             .map(|path| path.with_extension("vcd"));
         let vcd = self.vcd.or(beside.filter(|vcd| Some(vcd) != self.counterexample.as_ref()));
         Err(Evidence { scenario: self.counterexample, vcd }.present(&project, *refutation))
+    }
+}
+
+/// Also warns of the faults that the program can reach, since a proof says nothing of them.
+fn verify_program(project: &Project, program: &Program, port: PortId) -> Outcome<Result<(), Box<Refutation>>> {
+    pipeline::refuse_tasks(program).map_err(|problem| project.fail(problem))?;
+    let circuit = project.lower(Options { probes: &Probes::default(), faults: true, done: false })?.circuit;
+    let mut warnings = Problems::default();
+    let verdict = project.with_budget(|budget| {
+        let netlist = pipeline::close_cycles(program, circuit, budget)?;
+        pipeline::verify(program, &netlist, port, budget)?;
+        let steps = budget.left() / 8;
+        let is_decided = budget.share(steps, |budget| pipeline::find_faults(program, &netlist, budget, &mut warnings));
+        if !is_decided && warnings.is_empty() {
+            warnings.push(pipeline::faults_undecided(program));
+        }
+        Ok(())
+    });
+    project.warn(warnings);
+    Ok(verdict)
+}
+
+/// The reference, with all that a waveform can show of it.
+fn observed(project: &Project) -> (Box<dyn Engine>, Frame) {
+    match &project.loaded {
+        Loaded::Program(program) => {
+            let probes = Arc::new(Probes::of(program, ProbeKind::is_in_waveforms));
+            (Box::new(Interp::new(program.clone(), probes.clone())), Frame::of_program(program, &probes))
+        }
+        Loaded::Netlist(netlist) => {
+            let (mut netlist, mut probes) = (netlist.clone(), Probes::default());
+            probes.list = netlist.probe_itself();
+            let frame = Frame::of_netlist(&netlist, &probes);
+            (Box::new(Straight::new(netlist, &frame.layout)), frame)
+        }
     }
 }
 
@@ -95,10 +124,7 @@ impl Evidence {
         let mut files = Vec::new();
         files.extend(self.scenario.iter().map(|path| (path, scenario(project, trace).into_bytes())));
         if let Some(path) = &self.vcd {
-            let program = project.program()?;
-            let probes = Arc::new(Probes::of(program, ProbeKind::is_in_waveforms));
-            let mut frame = Frame::of_program(program, &probes);
-            let (mut engine, mut bytes) = (Interp::new(program.clone(), probes), Vec::new());
+            let ((mut engine, mut frame), mut bytes) = (observed(project), Vec::new());
             let dumped = Vcd::new(&mut bytes, &frame.layout.clone()).and_then(|mut vcd| {
                 for inputs in trace {
                     frame.clear();

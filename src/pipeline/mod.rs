@@ -2,9 +2,9 @@
 
 mod questions;
 
-pub use questions::{Refutation, SHORT_SEARCH_STEPS, faults_undecided, find_faults, verify};
+pub use questions::{Refutation, SHORT_SEARCH_STEPS, faults_undecided, find_faults, verify, verify_netlist};
 
-use crate::base::model::{OriginId, Trace};
+use crate::base::model::{Interface, OriginId, Strings, Trace};
 use crate::base::source::{Code, Problem, Problems, Sources, Span};
 use crate::base::support::HashSet;
 use crate::base::support::names::listed;
@@ -135,9 +135,9 @@ pub fn lower(program: &Program, options: lower::Options) -> Result<Lowered, Prob
 }
 
 /// Adds the inputs that lead to a problem to its notes.
-fn reached_by(problem: Problem, program: &Program, trace: &Trace) -> Problem {
+fn reached_by(problem: Problem, interface: &Interface, strings: &Strings, trace: &Trace) -> Problem {
     const LINES: usize = 12;
-    let lines = scenario_text(trace, &program.interface, &program.symbols.strings);
+    let lines = scenario_text(trace, interface, strings);
     let run = |alike: &[String]| {
         if alike.len() > 1 { format!("{}  % {} times", alike[0], alike.len()) } else { alike[0].clone() }
     };

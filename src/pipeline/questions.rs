@@ -2,15 +2,15 @@
 //! is given. A proof is the prover's word alone.
 
 use super::{reached_by, undecided};
-use crate::base::model::OriginId;
-use crate::base::model::{PortId, Trace, Word};
+use crate::base::model::{OriginId, PortId, Trace, Word};
 use crate::base::source::{Code, Problem, Problems, Span};
 use crate::hardware::causality::Reason;
 use crate::hardware::logic::Precision;
 use crate::hardware::netlist::{Meaning, Net, Netlist, Pin};
-use crate::hardware::prove::{Budget, Exhausted, Question, refute};
-use crate::language::kernel::Program;
+use crate::hardware::prove::{Budget, Counterexample, Exhausted, Question, refute};
+use crate::language::kernel::{Probes, Program};
 use crate::language::semantics::{Event, Interpreter, Reaction};
+use crate::sim::{Engine, Frame, Straight};
 
 /// An error, with the inputs that lead to it if it has any.
 pub struct Refutation {
@@ -21,7 +21,10 @@ pub struct Refutation {
 impl Refutation {
     pub(super) fn new(problem: Problem, program: &Program, trace: &[Vec<(PortId, Word)>]) -> Box<Self> {
         let trace = trace.to_vec();
-        Box::new(Self { problem: reached_by(problem, program, &trace), trace: Some(trace) })
+        Box::new(Self {
+            problem: reached_by(problem, &program.interface, &program.symbols.strings, &trace),
+            trace: Some(trace),
+        })
     }
 }
 
@@ -31,11 +34,16 @@ impl From<Problem> for Box<Refutation> {
     }
 }
 
-/// Proves that the circuit never makes the output `port` present.
-pub fn verify(program: &Program, netlist: &Netlist, port: PortId, budget: &mut Budget) -> Result<(), Box<Refutation>> {
-    let name = &program.interface.ports[port].name;
-    let declared = program.origins[program.symbols.signals[program.symbols.port_signal(port)].origin].span;
-    let give_up = |reason| undecided(&format!("`{name}` can be emitted"), declared, reason);
+/// Proves that the circuit never makes the output `port` present. `confirm` replays what the prover finds.
+fn prove_silent(
+    netlist: &Netlist,
+    port: PortId,
+    declared: Span,
+    budget: &mut Budget,
+    confirm: impl Fn(&Counterexample) -> Option<Box<Refutation>>,
+) -> Result<(), Box<Refutation>> {
+    let give_up =
+        |reason| undecided(&format!("`{}` can be emitted", netlist.interface.ports[port].name), declared, reason);
     let bad: Vec<Net> =
         netlist.outputs.iter().filter(|output| output.0 == Pin::Status(port)).map(|output| output.1).collect();
     for precision in [Precision::Control, Precision::Exact] {
@@ -43,22 +51,48 @@ pub fn verify(program: &Program, netlist: &Netlist, port: PortId, budget: &mut B
         let Some(found) = refute(&question, budget).map_err(|Exhausted| give_up(Reason::OutOfBudget))? else {
             return Ok(());
         };
+        confirm(&found).map_or(Ok(()), Err)?;
+    }
+    Err(give_up(Reason::HostData).into())
+}
+
+fn emitted(name: &str, instant: usize) -> Problem {
+    Problem::error(Code::Property, format!("`{name}` can be emitted, in instant {instant}"))
+}
+
+pub fn verify(program: &Program, netlist: &Netlist, port: PortId, budget: &mut Budget) -> Result<(), Box<Refutation>> {
+    let name = &program.interface.ports[port].name;
+    let declared = program.origins[program.symbols.signals[program.symbols.port_signal(port)].origin].span;
+    prove_silent(netlist, port, declared, budget, |found| {
         let replay =
             |is_wanted: &dyn Fn(&Reaction) -> bool| Interpreter::new(program.clone()).replay(&found.trace, is_wanted);
         if let Some((length, reaction)) = replay(&|reaction| reaction.port(port).is_some()) {
-            let problem = Problem::error(Code::Property, format!("`{name}` can be emitted, in instant {length}"));
             let place = emission_of(port, program, &reaction).unwrap_or(declared);
-            return Err(Refutation::new(problem.at(place), program, &found.trace[..length]));
+            return Some(Refutation::new(emitted(name, length).at(place), program, &found.trace[..length]));
         }
         // After a fault the circuit may go another way than the reference.
-        if !found.is_abstract
-            && let Some((_, Reaction { fault: Some(fault), .. })) = replay(&|it| it.fault.is_some())
-        {
-            let outcome = format!("the circuit goes on, and emits `{name}` in instant {}", found.trace.len());
-            return Err(Refutation::new(in_hardware(fault).note(outcome), program, &found.trace));
-        }
-    }
-    Err(give_up(Reason::HostData).into())
+        let fault = replay(&|it| it.fault.is_some()).filter(|_| !found.is_abstract)?.1.fault?;
+        let outcome = format!("the circuit goes on, and emits `{name}` in instant {}", found.trace.len());
+        Some(Refutation::new(in_hardware(fault).note(outcome), program, &found.trace))
+    })
+}
+
+/// The same with no program, where the netlist is its own reference. It has no open host data.
+pub fn verify_netlist(netlist: &Netlist, port: PortId, budget: &mut Budget) -> Result<(), Box<Refutation>> {
+    let place = netlist.origins[OriginId::default()].span;
+    prove_silent(netlist, port, place, budget, |found| {
+        let mut frame = Frame::of_netlist(netlist, &Probes::default());
+        let mut engine = Straight::new(netlist.clone(), &frame.layout);
+        let emits = |inputs: &Vec<_>| {
+            frame.clear();
+            frame.push(inputs);
+            engine.run_block(&mut frame).is_ok() && frame.emitted(0).any(|(output, _)| output == port)
+        };
+        let trace = found.trace[..=found.trace.iter().position(emits)?].to_vec();
+        let problem = emitted(&netlist.interface.ports[port].name, trace.len()).at(place);
+        let problem = reached_by(problem, &netlist.interface, &frame.strings, &trace);
+        Some(Box::new(Refutation { problem, trace: Some(trace) }))
+    })
 }
 
 fn emission_of(port: PortId, program: &Program, reaction: &Reaction) -> Option<Span> {
@@ -97,7 +131,12 @@ pub fn find_faults(program: &Program, netlist: &Netlist, budget: &mut Budget, pr
         match Interpreter::new(program.clone()).replay(&found.trace, |reaction| reaction.fault.is_some()) {
             Some((length, Reaction { fault: Some(fault), .. })) => {
                 let warning = Problem { is_error: false, ..in_hardware(fault) };
-                problems.push(reached_by(warning, program, &found.trace[..length].to_vec()));
+                problems.push(reached_by(
+                    warning,
+                    &program.interface,
+                    &program.symbols.strings,
+                    &found.trace[..length].to_vec(),
+                ));
             }
             _ => all_replay = false,
         }

@@ -12,6 +12,7 @@ mod expectations;
 mod formats;
 mod host_data;
 mod options;
+mod passes;
 mod proofs;
 mod reports;
 mod reserved_words;

@@ -75,7 +75,7 @@ impl<Wanted: Fn(ProbeKind) -> bool> Setup<Wanted> {
     fn netlist(&self, project: &Project, is_worth_optimizing: bool) -> Outcome<(Netlist, Frame)> {
         project.require_hardware()?;
         let mut probes = project.program().map(|program| Probes::of(program, &self.probes)).unwrap_or_default();
-        let optimization = match self.level.optimization() {
+        let optimization = match self.level.optimization(project) {
             // An engine that is asked for by name runs the very netlist that `build` writes.
             level if self.engine.is_some() => level,
             _ if !is_worth_optimizing => Optimization::None,
