@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 use crate::base::model::OriginId;
 use crate::base::support::{EntityRef, HashMap, HashSet, SecondaryMap};
 use crate::hardware::logic::{Aig, Gate, Lit};
-use crate::hardware::netlist::{Cell, Meaning, Net, Netlist, Register, Role};
+use crate::hardware::netlist::{Cell, Meaning, Net, Netlist, Operator, Register, Role};
 
 /// Cells in a region. What is close in the source stays together.
 const REGION_SIZE: usize = 2_500;
@@ -62,8 +62,21 @@ fn is_logic(netlist: &Netlist, net: Net) -> bool {
 
 /// The flip-flops that the source puts at an output, where logic could glitch. They belong to no region, and so stay.
 fn output_flops(netlist: &Netlist) -> HashSet<Net> {
-    let is_kept = |&net: &Net| matches!(netlist[net].cell, Cell::Register(id) if matches!(netlist.registers[id].role, Role::Pending | Role::Pre | Role::Data));
-    netlist.outputs.iter().map(|output| behind_inverters(netlist, output.1).0).filter(is_kept).collect()
+    let (mut flops, mut seen) = (HashSet::default(), HashSet::default());
+    let mut pending: Vec<Net> = netlist.outputs.iter().map(|output| output.1).collect();
+    while let Some(net) = pending.pop() {
+        match netlist[net].cell {
+            Cell::Register(id) if matches!(netlist.registers[id].role, Role::Pending | Role::Pre | Role::Data) => {
+                flops.insert(net);
+            }
+            wiring
+            @ (Cell::Not(_) | Cell::ZeroExtend(_) | Cell::SignExtend(_) | Cell::Binary(Operator::Concat, ..)) => {
+                pending.extend(wiring.operands().into_iter().filter(|&operand| seen.insert(operand)));
+            }
+            _ => {}
+        }
+    }
+    flops
 }
 
 /// An inverter belongs to whoever reads it.
