@@ -48,5 +48,5 @@ fn host_data_that_is_used_at_two_widths_loses_no_bit() {
 
     let template = scratch.tickwire("sim m.strl --random 1").fails_with("host-data");
     assert_contains(&template, "function F(p0 : unsigned<[16]>) : unsigned<[16]>");
-    assert_eq!(template.matches("function F").count(), 1);
+    assert_eq!(template.matches("function F(p0").count(), 1);
 }

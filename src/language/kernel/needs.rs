@@ -45,7 +45,8 @@ impl Needs {
         let constants =
             self.undefined_constants(symbols).map(|id| &symbols.constants[id]).map(|it| (&it.name, it.span));
         let routines = self.undefined_routines(symbols).map(|id| &symbols.routines[id]).map(|it| (&it.name, it.span));
-        constants.chain(routines).collect()
+        let mut seen = BTreeSet::new();
+        constants.chain(routines).filter(|&(name, _)| seen.insert(name)).collect()
     }
 }
 
