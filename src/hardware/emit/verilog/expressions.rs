@@ -165,6 +165,14 @@ impl<'a> Expressions<'a> {
         }
     }
 
+    /// An operand of a concatenation. One that is a concatenation itself needs no braces of its own.
+    fn part(&mut self, net: Net) -> String {
+        let text = self.reference(net, Binding::Or);
+        let is_concatenation = matches!(self.netlist[net].cell, Cell::Binary(Operator::Concat, ..));
+        let inside = text.strip_prefix('{').and_then(|rest| rest.strip_suffix('}')).filter(|_| is_concatenation);
+        inside.map_or_else(|| text.clone(), String::from)
+    }
+
     fn comparison(&mut self, op: Operator, a: Net, b: Net, is_negated: bool) -> (String, Binding) {
         let is_mirrored = self.netlist.constant(a).is_some();
         let sign = match (op, is_negated, is_mirrored) {
@@ -189,12 +197,7 @@ impl<'a> Expressions<'a> {
         let (sign, binding) = match op {
             Equal | Less | LessSigned => return self.comparison(op, a, b, false),
             Divide | DivideSigned | Remainder | RemainderSigned => return self.division(op, a, b, width),
-            Concat => {
-                return (
-                    format!("{{{}, {}}}", self.reference(a, Binding::Or), self.reference(b, Binding::Or)),
-                    Binding::Atom,
-                );
-            }
+            Concat => return (format!("{{{}, {}}}", self.part(a), self.part(b)), Binding::Atom),
             ShiftRightSigned => {
                 return (
                     format!("$unsigned({} >>> {})", self.signed(a), self.reference(b, Binding::Unary)),
