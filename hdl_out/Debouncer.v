@@ -13,35 +13,37 @@ module Debouncer (
   // State
   reg started;  // at debouncer.strl:6
   reg pre_Agree;  // at debouncer.strl:13
-  reg sustain_Level;  // at debouncer.strl:17
-  // This counts by shifting, which takes less logic than adding: its states are not numbers.
-  reg [1:0] count_tick;  // at debouncer.strl:29
+  reg Down;  // at debouncer.strl:17
+  reg Settling_count;  // at debouncer.strl:27
+  reg Settling_count_2;  // at debouncer.strl:27
   initial begin
     started = 1'b0;
     pre_Agree = 1'b0;
-    sustain_Level = 1'b0;
-    count_tick = 2'd0;
+    Down = 1'b0;
+    Settling_count = 1'b0;
+    Settling_count_2 = 1'b0;
   end
 
   // Logic
-  assign Level = sustain_Level & (pre_Agree | ~count_tick[1])
-      | ~sustain_Level & count_tick[1] & started & ~pre_Agree;  // at debouncer.strl:10
-  assign Press = ~sustain_Level & Level;  // at debouncer.strl:11
-  assign Release = sustain_Level & ~Level;  // at debouncer.strl:11
-  wire Agree = Level ^ ~Button;  // at debouncer.strl:13
+  assign Level = Down ^ (Settling_count & ~pre_Agree);  // at debouncer.strl:10
+  assign Press = Level & ~Down;  // at debouncer.strl:11
+  assign Release = Down & ~Level;  // at debouncer.strl:11
+  wire Settling_count_w = ~pre_Agree & started & ~Settling_count;  // at debouncer.strl:27
+  wire Agree = ~Level ^ Button;  // at debouncer.strl:13
 
   // Next state
   always @(posedge clk)
     if (rst) begin
       started <= 1'b0;
       pre_Agree <= 1'b0;
-      sustain_Level <= 1'b0;
-      count_tick <= 2'd0;
+      Down <= 1'b0;
+      Settling_count <= 1'b0;
+      Settling_count_2 <= 1'b0;
     end else begin
       started <= 1'b1;
       pre_Agree <= Agree;
-      sustain_Level <= Level;
-      if (pre_Agree | count_tick[1] | ~started) count_tick <= 2'd0;
-      else count_tick <= {count_tick[0], 1'b1};
+      Down <= Level;
+      Settling_count <= Settling_count_2 & Settling_count_w;
+      Settling_count_2 <= Settling_count_w;
     end
 endmodule

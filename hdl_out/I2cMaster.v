@@ -23,24 +23,24 @@ module I2cMaster (
   // State
   reg started;  // at i2c_master.strl:12
   reg Read_held;  // at i2c_master.strl:17
-  reg SetScl_held;  // at i2c_master.strl:28
-  reg SetSda_held;  // at i2c_master.strl:28
-  reg abort_Start;  // at i2c_master.strl:36
-  reg ClockHigh_await_tick;  // at i2c_master.strl:79
-  reg ClockHigh_await_Scl;  // at i2c_master.strl:81
-  reg ClockHigh_await_tick_2;  // at i2c_master.strl:82
-  reg ClockHigh_count_tick;  // at i2c_master.strl:82
-  reg await_tick;  // at i2c_master.strl:42
-  reg ClockHigh_2_await_tick;  // at i2c_master.strl:79
-  reg ClockHigh_2_await_Scl;  // at i2c_master.strl:81
-  reg ClockHigh_2_await_tick_2;  // at i2c_master.strl:82
-  reg [8:0] shift;  // at i2c_master.strl:52
-  reg ClockHigh_3_await_tick;  // at i2c_master.strl:79
-  reg ClockHigh_3_await_Scl;  // at i2c_master.strl:81
-  reg ClockHigh_3_await_tick_2;  // at i2c_master.strl:82
-  reg ClockLow_2_await_tick;  // at i2c_master.strl:91
+  reg SetScl_held;  // at i2c_master.strl:27
+  reg SetSda_held;  // at i2c_master.strl:27
+  reg abort_Start;  // at i2c_master.strl:32
+  reg ClockHigh_await_tick;  // at i2c_master.strl:74
+  reg ClockHigh_await_Scl;  // at i2c_master.strl:76
+  reg ClockHigh_await_tick_2;  // at i2c_master.strl:77
+  reg ClockHigh_count_tick;  // at i2c_master.strl:77
+  reg await_tick;  // at i2c_master.strl:38
+  reg ClockHigh_2_await_tick;  // at i2c_master.strl:74
+  reg ClockHigh_2_await_Scl;  // at i2c_master.strl:76
+  reg ClockHigh_2_await_tick_2;  // at i2c_master.strl:77
+  reg [8:0] shift;  // at i2c_master.strl:48
+  reg ClockHigh_3_await_tick;  // at i2c_master.strl:74
+  reg ClockHigh_3_await_Scl;  // at i2c_master.strl:76
+  reg ClockHigh_3_await_tick_2;  // at i2c_master.strl:77
+  reg ClockLow_2_await_tick;  // at i2c_master.strl:86
   // This counts by shifting, which takes less logic than adding: its states are not numbers.
-  reg [3:0] count_repeat;  // at i2c_master.strl:58
+  reg [3:0] count_repeat;  // at i2c_master.strl:54
   initial begin
     started = 1'b0;
     Read_held = 1'b0;
@@ -70,24 +70,24 @@ module I2cMaster (
   assign Ready = ~started | Received | abort_Start;  // at i2c_master.strl:22
   assign Received_value = shift[8:1];  // at i2c_master.strl:23
   assign Ack = Received & ~shift[0];  // at i2c_master.strl:24
-  wire ClockHigh_3_when_tick_w = ClockHigh_count_tick & ClockHigh_3_await_tick_2;  // at i2c_master.strl:82
-  wire when_tick_w = ClockHigh_count_tick & await_tick;  // at i2c_master.strl:42
-  wire ClockHigh_2_when_tick_w = ClockHigh_count_tick & ClockHigh_2_await_tick_2;  // at i2c_master.strl:82
-  wire ClockHigh_await_tick_w = ClockHigh_await_tick_2 & ~ClockHigh_count_tick | Scl & ClockHigh_await_Scl;  // at i2c_master.strl:82
-  wire ClockHigh_count_tick_w = ~(ClockHigh_await_tick_2 ^ ClockHigh_await_tick_w);  // at i2c_master.strl:82
-  wire when_Start_w = ~Start & ~Stop & ~Write & ~Read;  // at i2c_master.strl:36
-  wire when_Start_w_2 = when_Start_w | started & ~Received & ~abort_Start;  // at i2c_master.strl:36
-  wire repeat_w = ClockLow_2_await_tick & ~Received;  // at i2c_master.strl:58
-  wire present_Stop_w = ~Start & ~Stop & ~when_Start_w_2;  // at i2c_master.strl:44
-  wire repeat_w_2 = repeat_w | present_Stop_w;  // at i2c_master.strl:58
-  wire SetSda_w = ~ClockHigh_2_when_tick_w & ClockHigh_count_tick_w & when_Start_w_2 & ~repeat_w_2;  // at i2c_master.strl:28
-  wire present_Stop_w_2 = ~Start & Stop & ~when_Start_w_2;  // at i2c_master.strl:44
+  wire ClockHigh_3_when_tick_w = ClockHigh_count_tick & ClockHigh_3_await_tick_2;  // at i2c_master.strl:77
+  wire when_tick_w = ClockHigh_count_tick & await_tick;  // at i2c_master.strl:38
+  wire ClockHigh_2_when_tick_w = ClockHigh_count_tick & ClockHigh_2_await_tick_2;  // at i2c_master.strl:77
+  wire ClockHigh_await_tick_w = ClockHigh_await_tick_2 & ~ClockHigh_count_tick | Scl & ClockHigh_await_Scl;  // at i2c_master.strl:77
+  wire ClockHigh_count_tick_w = ~(ClockHigh_await_tick_2 ^ ClockHigh_await_tick_w);  // at i2c_master.strl:77
+  wire when_Start_w = ~Start & ~Stop & ~Read & ~Write;  // at i2c_master.strl:32
+  wire when_Start_w_2 = when_Start_w | started & ~Received & ~abort_Start;  // at i2c_master.strl:32
+  wire present_Stop_w = ~Start & ~Stop & ~when_Start_w_2;  // at i2c_master.strl:40
+  wire repeat_w = ClockLow_2_await_tick & ~Received;  // at i2c_master.strl:54
+  wire repeat_w_2 = present_Stop_w | repeat_w;  // at i2c_master.strl:54
+  wire SetSda_w = ~ClockHigh_2_when_tick_w & ClockHigh_count_tick_w & when_Start_w_2 & ~repeat_w_2;  // at i2c_master.strl:27
+  wire present_Stop_w_2 = ~Start & Stop & ~when_Start_w_2;  // at i2c_master.strl:40
   wire Read_w = Read & Read_value | ~Read & Read_held;  // at i2c_master.strl:17
-  wire [1:0] set_shift_w = Read_w ? 2'd2 : 2'd3;  // at i2c_master.strl:56
-  wire [8:0] shift_w = Write ? {Write_value, 1'b1} : {{7{set_shift_w[1]}}, set_shift_w};  // at i2c_master.strl:52
-  wire [8:0] shift_w_2 = present_Stop_w ? shift_w : shift;  // at i2c_master.strl:52
+  wire [1:0] set_shift_w = {1'b1, ~Read_w};  // at i2c_master.strl:52
+  wire [8:0] shift_w = Write ? {Write_value, 1'b1} : {{7{set_shift_w[1]}}, set_shift_w};  // at i2c_master.strl:48
+  wire [8:0] shift_w_2 = present_Stop_w ? shift_w : shift;  // at i2c_master.strl:48
   wire ClockHigh_count_tick_w_2 = ClockHigh_count_tick_w & (~Scl
-      | ~ClockHigh_2_await_Scl & ~ClockHigh_3_await_Scl);  // at i2c_master.strl:82
+      | ~ClockHigh_2_await_Scl & ~ClockHigh_3_await_Scl);  // at i2c_master.strl:77
 
   // Next state
   always @(posedge clk)
@@ -129,8 +129,7 @@ module I2cMaster (
       ClockHigh_2_await_tick_2 <= ClockHigh_2_await_tick_2 & ~ClockHigh_count_tick
           | Scl & ClockHigh_2_await_Scl;
       if (ClockHigh_3_when_tick_w | repeat_w_2) shift <= repeat_w ? shift_w_2
-          : (ClockHigh_3_when_tick_w & Sda) ? {shift[7:0], 1'b1} : ClockHigh_3_when_tick_w ? {shift[7:0],
-          1'b0} : shift_w;
+          : ClockHigh_3_when_tick_w ? {shift[7:0], Sda} : shift_w;
       ClockHigh_3_await_tick <= repeat_w_2;
       ClockHigh_3_await_Scl <= ClockHigh_3_await_tick | ClockHigh_3_await_Scl & ClockHigh_count_tick_w_2;
       ClockHigh_3_await_tick_2 <= ClockHigh_3_await_Scl & ~ClockHigh_count_tick_w_2

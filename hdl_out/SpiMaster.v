@@ -19,10 +19,10 @@ module SpiMaster (
   reg sample;  // at spi_master.strl:21
   reg every_tick;  // at spi_master.strl:24
   reg abort_Edge;  // at spi_master.strl:30
-  reg abort_Edge_2;  // at spi_master.strl:36
+  reg abort_Edge_2;  // at spi_master.strl:32
   // This counts by shifting, which takes less logic than adding: its states are not numbers.
   reg [3:0] count_repeat;  // at spi_master.strl:29
-  reg pause;  // at spi_master.strl:47
+  reg pause;  // at spi_master.strl:38
   initial begin
     shift = 8'd0;
     sample = 1'b0;

@@ -14,35 +14,35 @@ module TokenRing (
 
   // State
   reg started;  // at token_ring.strl:10
-  reg pre_Token1;  // at token_ring.strl:14
-  reg pre_Token2;  // at token_ring.strl:14
-  reg pre_Token3;  // at token_ring.strl:14
+  reg Token2_pending;  // at token_ring.strl:14
+  reg Token3_pending;  // at token_ring.strl:14
+  reg Token1_pending;  // at token_ring.strl:14
   initial begin
     started = 1'b0;
-    pre_Token1 = 1'b0;
-    pre_Token2 = 1'b0;
-    pre_Token3 = 1'b0;
+    Token2_pending = 1'b0;
+    Token3_pending = 1'b0;
+    Token1_pending = 1'b0;
   end
 
   // Logic
-  wire Token1 = pre_Token3 | ~started;  // at token_ring.strl:14
-  wire Second_present_Request_w = Request2 | ~pre_Token1 & (Request1 | ~Token1);  // at token_ring.strl:35
-  wire Second_present_Request_w_2 = ~(~Token1 & (Request3 | Second_present_Request_w & ~pre_Token2));  // at token_ring.strl:35
-  assign Grant1 = Request1 & Second_present_Request_w_2;  // at token_ring.strl:12
-  assign Grant2 = Request2 & (pre_Token1 | Second_present_Request_w_2 & ~Request1);  // at token_ring.strl:12
-  assign Grant3 = Request3 & (pre_Token2 | ~Second_present_Request_w);  // at token_ring.strl:12
+  wire Token1 = Token1_pending | ~started;  // at token_ring.strl:14
+  wire Second_if_Token_w_2 = Request2 | ~Token2_pending & (Request1 | ~Token1);  // at token_ring.strl:34
+  wire Second_if_Token_w = ~(~Token1 & (Request3 | Second_if_Token_w_2 & ~Token3_pending));  // at token_ring.strl:33
+  assign Grant1 = Request1 & Second_if_Token_w;  // at token_ring.strl:12
+  assign Grant2 = Request2 & (Token2_pending | Second_if_Token_w & ~Request1);  // at token_ring.strl:12
+  assign Grant3 = Request3 & (Token3_pending | ~Second_if_Token_w_2);  // at token_ring.strl:12
 
   // Next state
   always @(posedge clk)
     if (rst) begin
       started <= 1'b0;
-      pre_Token1 <= 1'b0;
-      pre_Token2 <= 1'b0;
-      pre_Token3 <= 1'b0;
+      Token2_pending <= 1'b0;
+      Token3_pending <= 1'b0;
+      Token1_pending <= 1'b0;
     end else begin
       started <= 1'b1;
-      pre_Token1 <= Token1;
-      pre_Token2 <= pre_Token1;
-      pre_Token3 <= pre_Token2;
+      Token2_pending <= Token1;
+      Token3_pending <= Token2_pending;
+      Token1_pending <= Token3_pending;
     end
 endmodule

@@ -21,11 +21,11 @@ module TrafficLight (
   reg [1:0] count_Second;  // at traffic_light.strl:20
   reg await_Car;  // at traffic_light.strl:20
   reg sustain_MainGreen;  // at traffic_light.strl:23
-  reg MainStop_sustain_Yellow;  // at traffic_light.strl:43
-  reg MainStop_await_Second;  // at traffic_light.strl:44
+  reg MainStop_sustain_Yellow;  // at traffic_light.strl:41
+  reg MainStop_await_Second;  // at traffic_light.strl:42
   reg sustain_SideGreen;  // at traffic_light.strl:26
-  reg SideStop_sustain_Yellow;  // at traffic_light.strl:43
-  reg SideStop_await_Second;  // at traffic_light.strl:44
+  reg SideStop_sustain_Yellow;  // at traffic_light.strl:41
+  reg SideStop_await_Second;  // at traffic_light.strl:42
   initial begin
     started = 1'b0;
     await_Second = 1'b0;

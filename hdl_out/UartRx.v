@@ -14,38 +14,38 @@ module UartRx (
   reg started;  // at uart_rx.strl:8
   reg pre_Rx;  // at uart_rx.strl:11
   reg [7:0] byte_2;  // at uart_rx.strl:15
-  reg await_Rx;  // at uart_rx.strl:17
+  reg Idle;  // at uart_rx.strl:17
   reg await_tick;  // at uart_rx.strl:18
   // This counts by shifting, which takes less logic than adding: its states are not numbers.
   reg [2:0] count_tick;  // at uart_rx.strl:18
   reg await_tick_2;  // at uart_rx.strl:22
   // This counts by shifting, which takes less logic than adding: its states are not numbers.
-  reg [3:0] count_repeat;  // at uart_rx.strl:21
+  reg [3:0] Bits_count;  // at uart_rx.strl:21
   reg await_tick_3;  // at uart_rx.strl:25
   initial begin
     started = 1'b0;
     pre_Rx = 1'b0;
     byte_2 = 8'd0;
-    await_Rx = 1'b0;
+    Idle = 1'b0;
     await_tick = 1'b0;
     count_tick = 3'd0;
     await_tick_2 = 1'b0;
-    count_repeat = 4'd0;
+    Bits_count = 4'd0;
     await_tick_3 = 1'b0;
   end
 
   // Logic
   assign Received = await_tick_3 & Rx & count_tick[2];  // at uart_rx.strl:12
   assign FramingError = ~Rx & await_tick_3 & count_tick[2];  // at uart_rx.strl:13
-  wire when_Rx_w = ~Rx & await_Rx & pre_Rx;  // at uart_rx.strl:17
+  wire when_Rx_w = ~Rx & Idle & pre_Rx;  // at uart_rx.strl:17
   wire await_tick_w = when_Rx_w | await_tick & ~count_tick[0];  // at uart_rx.strl:18
   wire when_tick_w = count_tick[2] & await_tick_2;  // at uart_rx.strl:22
   wire count_tick_w = await_tick & ~await_tick_w | when_tick_w | ~await_tick & await_tick_w;  // at uart_rx.strl:18
-  wire await_Rx_w = await_Rx & ~when_Rx_w | count_tick[2] & ~await_tick & ~count_tick_w
+  wire Idle_w = Idle & ~when_Rx_w | count_tick[2] & ~await_tick & ~count_tick_w
       | Rx & await_tick & count_tick_w | ~started;  // at uart_rx.strl:17
   wire present_Rx_w = ~Rx & await_tick & count_tick[0];  // at uart_rx.strl:20
-  wire await_tick_w_2 = await_tick_2 & ~count_tick[2] | present_Rx_w | await_tick_2 & (count_repeat[2]
-      | ~count_repeat[3]);  // at uart_rx.strl:22
+  wire await_tick_w_2 = await_tick_2 & ~count_tick[2] | present_Rx_w | await_tick_2 & (Bits_count[2]
+      | ~Bits_count[3]);  // at uart_rx.strl:22
 
   // Outputs
   assign Received_value = byte_2;
@@ -56,23 +56,23 @@ module UartRx (
       started <= 1'b0;
       pre_Rx <= 1'b0;
       byte_2 <= 8'd0;
-      await_Rx <= 1'b0;
+      Idle <= 1'b0;
       await_tick <= 1'b0;
       count_tick <= 3'd0;
       await_tick_2 <= 1'b0;
-      count_repeat <= 4'd0;
+      Bits_count <= 4'd0;
       await_tick_3 <= 1'b0;
     end else begin
       started <= 1'b1;
       pre_Rx <= Rx;
-      if (when_tick_w) byte_2 <= Rx ? {1'b1, byte_2[7:1]} : {1'b0, byte_2[7:1]};
-      await_Rx <= await_Rx_w;
+      if (when_tick_w) byte_2 <= {Rx, byte_2[7:1]};
+      Idle <= Idle_w;
       await_tick <= await_tick_w;
       if (count_tick_w) count_tick <= 3'd0;
       else count_tick <= {count_tick[1:0], 1'b1};
       await_tick_2 <= await_tick_w_2;
-      if (present_Rx_w) count_repeat <= 4'd0;
-      else if (when_tick_w) count_repeat <= {count_repeat[2:0], ~count_repeat[3]};
-      await_tick_3 <= ~await_Rx_w & ~await_tick_w & ~await_tick_w_2;
+      if (present_Rx_w) Bits_count <= 4'd0;
+      else if (when_tick_w) Bits_count <= {Bits_count[2:0], ~Bits_count[3]};
+      await_tick_3 <= ~Idle_w & ~await_tick_w & ~await_tick_w_2;
     end
 endmodule

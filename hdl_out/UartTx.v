@@ -12,36 +12,36 @@ module UartTx (
 
   // State
   reg [8:0] frame;  // at uart_tx.strl:21
-  reg abort_tick;  // at uart_tx.strl:24
+  reg Bit;  // at uart_tx.strl:24
   // This counts by shifting, which takes less logic than adding: its states are not numbers.
-  reg [2:0] count_tick;  // at uart_tx.strl:28
+  reg [2:0] Bit_count;  // at uart_tx.strl:26
   // This counts by shifting, which takes less logic than adding: its states are not numbers.
-  reg [3:0] count_repeat;  // at uart_tx.strl:22
+  reg [3:0] Frame_count;  // at uart_tx.strl:22
   initial begin
     frame = 9'd0;
-    abort_tick = 1'b0;
-    count_tick = 3'd0;
-    count_repeat = 4'd0;
+    Bit = 1'b0;
+    Bit_count = 3'd0;
+    Frame_count = 4'd0;
   end
 
   // Logic
-  assign Ready = count_repeat[3] & count_tick[2] & count_repeat[2] | ~abort_tick;  // at uart_tx.strl:14
+  assign Ready = Frame_count[3] & Bit_count[2] & Frame_count[2] | ~Bit;  // at uart_tx.strl:14
   assign Tx = frame[0] | Ready;  // at uart_tx.strl:13
-  wire repeat_w = Ready & Send | count_tick[2] & ~Ready;  // at uart_tx.strl:22
+  wire Frame_w = Ready & Send | Bit_count[2] & ~Ready;  // at uart_tx.strl:22
 
   // Next state
   always @(posedge clk)
     if (rst) begin
       frame <= 9'd0;
-      abort_tick <= 1'b0;
-      count_tick <= 3'd0;
-      count_repeat <= 4'd0;
+      Bit <= 1'b0;
+      Bit_count <= 3'd0;
+      Frame_count <= 4'd0;
     end else begin
-      if (repeat_w) frame <= Ready ? {Send_value, 1'b0} : {1'b1, frame[8:1]};
-      abort_tick <= Send | ~Ready;
-      if (repeat_w) count_tick <= 3'd0;
-      else count_tick <= {count_tick[1:0], 1'b1};
-      if (Ready) count_repeat <= 4'd0;
-      else if (count_tick[2]) count_repeat <= {count_repeat[2:0], count_repeat[3] ^ ~count_repeat[0]};
+      if (Frame_w) frame <= Ready ? {Send_value, 1'b0} : {1'b1, frame[8:1]};
+      Bit <= Send | ~Ready;
+      if (Frame_w) Bit_count <= 3'd0;
+      else Bit_count <= {Bit_count[1:0], 1'b1};
+      if (Ready) Frame_count <= 4'd0;
+      else if (Bit_count[2]) Frame_count <= {Frame_count[2:0], Frame_count[3] ^ ~Frame_count[0]};
     end
 endmodule

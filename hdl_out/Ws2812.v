@@ -12,14 +12,14 @@ module Ws2812 (
 
   // State
   reg started;  // at ws2812.strl:12
-  reg abort_Pixel;  // at ws2812.strl:24
-  reg [23:0] colour;  // at ws2812.strl:27
-  reg sustain_Data;  // at ws2812.strl:29
+  reg abort_Pixel;  // at ws2812.strl:25
+  reg [23:0] colour;  // at ws2812.strl:28
+  reg sustain_Data;  // at ws2812.strl:30
   reg sustain_Data_2;  // at ws2812.strl:31
-  reg await_tick;  // at ws2812.strl:33
+  reg await_tick;  // at ws2812.strl:32
   // This counts by shifting, which takes less logic than adding: its states are not numbers.
-  reg [5:0] count_repeat;  // at ws2812.strl:28
-  reg await_tick_2;  // at ws2812.strl:41
+  reg [5:0] count_repeat;  // at ws2812.strl:29
+  reg await_tick_2;  // at ws2812.strl:40
   initial begin
     started = 1'b0;
     abort_Pixel = 1'b0;
@@ -32,15 +32,15 @@ module Ws2812 (
   end
 
   // Logic
-  wire repeat_w = count_repeat[2] & await_tick & count_repeat[4] & count_repeat[1];  // at ws2812.strl:28
-  wire loop_w = started & (~await_tick_2 | ~count_repeat[2]);  // at ws2812.strl:23
-  wire loop_w_2 = loop_w & ~repeat_w & ~abort_Pixel | ~Pixel;  // at ws2812.strl:26
-  wire repeat_w_2 = await_tick & ~repeat_w | ~loop_w_2;  // at ws2812.strl:28
+  wire repeat_w = count_repeat[2] & await_tick & count_repeat[4] & count_repeat[1];  // at ws2812.strl:29
+  wire loop_w = started & (~await_tick_2 | ~count_repeat[2]);  // at ws2812.strl:24
+  wire loop_w_2 = loop_w & ~repeat_w & ~abort_Pixel | ~Pixel;  // at ws2812.strl:27
+  wire repeat_w_2 = await_tick & ~repeat_w | ~loop_w_2;  // at ws2812.strl:29
   assign Data = repeat_w_2 | colour[23] & sustain_Data;  // at ws2812.strl:20
-  wire abort_Pixel_w = ~Pixel & (abort_Pixel | ~loop_w);  // at ws2812.strl:24
-  wire count_repeat_w = repeat_w | ~loop_w_2;  // at ws2812.strl:28
+  wire abort_Pixel_w = ~Pixel & (abort_Pixel | ~loop_w);  // at ws2812.strl:25
+  wire count_repeat_w = repeat_w | ~loop_w_2;  // at ws2812.strl:29
   assign Ready = abort_Pixel_w | count_repeat_w;  // at ws2812.strl:21
-  wire count_repeat_w_2 = await_tick | await_tick_2;  // at ws2812.strl:28
+  wire count_repeat_w_2 = await_tick | await_tick_2;  // at ws2812.strl:29
 
   // Next state
   always @(posedge clk)

@@ -5,11 +5,14 @@ use crate::support::with_programs;
 
 const EQUIVALENT: &str = "The miter is proved unreachable";
 
-/// What ABC says once it has paired the ports of two designs by name, and visited every state that they can reach.
+/// What ABC says once it has paired the ports of two designs by name.
 ///
-/// Its `dsec` works by induction, and takes minutes where the optimiser has given a counter another encoding.
+/// Induction settles a wide data path at once, and takes minutes where the optimiser has given a counter another
+/// encoding. Visiting every state does the opposite.
 fn compare(scratch: &Scratch, left: &str, right: &str) -> String {
-    scratch.tool("yosys-abc", &["-c", &format!("miter {left} {right}; &get; &reachy -F 10000 -T 300")]).succeeds()
+    let abc = |steps: &str| scratch.tool("yosys-abc", &["-c", &format!("miter {left} {right}; {steps}")]).succeeds();
+    let by_induction = abc("strash; scorr; iprove");
+    if by_induction.contains("UNSATISFIABLE") { EQUIVALENT.into() } else { abc("&get; &reachy -F 10000 -T 100") }
 }
 
 #[test]

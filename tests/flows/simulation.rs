@@ -3,7 +3,7 @@
 use std::io::{BufRead, BufReader, Write};
 use std::process::Stdio;
 
-use crate::common::{Scratch, assert_contains, examples};
+use crate::common::{Scratch, assert_contains, examples, project};
 use crate::support::{ENGINES, tickwire_in_project, with_programs};
 
 #[test]
@@ -95,7 +95,9 @@ fn a_seed_gives_the_same_run_in_every_engine() {
         for engine in ENGINES {
             assert!(run(&format!("--seed 7 --engine {engine}")) == wanted, "{name} differs in {engine}");
         }
-        assert!(run("--seed 8") != wanted, "{name} ignores the seed");
+        let has_inputs =
+            std::fs::read_to_string(project(&format!("examples/{name}.strl"))).unwrap().contains("\ninput ");
+        assert_eq!(run("--seed 8") != wanted, has_inputs, "the seed, in {name}");
     }
 }
 

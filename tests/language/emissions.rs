@@ -98,9 +98,7 @@ fn a_value_holds_while_the_clock_is_not_enabled() {
            initial begin cycle(0); cycle(1); cycle(0); cycle(1); cycle(0); cycle(0); cycle(1); end endmodule"#,
     );
     for (flags, shown) in [("", "-2 -2 -2 1 1 1 4 "), (" --registered-outputs", "-2 -2 -2 -2 1 1 1 ")] {
-        scratch
-            .tickwire(&format!("test m.strl --scenario m.eso --with iverilog --clock-enable{flags}"))
-            .succeeds();
+        scratch.tickwire(&format!("test m.strl --scenario m.eso --with icarus --clock-enable{flags}")).succeeds();
         scratch.tickwire(&format!("build m.strl -o . --clock-enable{flags}")).succeeds();
         scratch.tool("iverilog", &["-o", "bench", "bench.v", "M.v"]).succeeds();
         assert_eq!(scratch.tool("vvp", &["bench"]).succeeds(), shown);
