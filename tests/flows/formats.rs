@@ -11,7 +11,7 @@ const EQUIVALENT: &str = "The miter is proved unreachable";
 /// encoding. Visiting every state does the opposite.
 fn compare(scratch: &Scratch, left: &str, right: &str) -> String {
     let abc = |steps: &str| scratch.tool("yosys-abc", &["-c", &format!("miter {left} {right}; {steps}")]).succeeds();
-    let by_induction = abc("strash; scorr; iprove");
+    let by_induction = abc("strash; addpi; scorr; iprove");
     if by_induction.contains("UNSATISFIABLE") { EQUIVALENT.into() } else { abc("&get; &reachy -F 10000 -T 100") }
 }
 
