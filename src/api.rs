@@ -6,12 +6,13 @@ use crate::base::model::{PortId, Word};
 use crate::base::source::{Code, Diagnostic, Diagnostics, Problem, Problems, Sources};
 use crate::base::support::Name;
 use crate::hardware::emit::{self, Format, Ports, VerilogOptions};
+use crate::hardware::memories;
 use crate::hardware::netlist::Netlist;
 use crate::hardware::optimize::Optimization;
 use crate::hardware::prove::Budget;
 use crate::language::kernel::{Needs, Probes};
 use crate::lower;
-use crate::pipeline::{self, Loaded};
+use crate::pipeline::{self, Loaded, MemoryFile};
 use crate::sim::{Engine, Frame, Straight};
 
 /// Collects sources and choices, and compiles them to a [`Design`]. It touches no file.
@@ -21,6 +22,7 @@ pub struct Compiler {
     sources: Vec<(String, Vec<u8>)>,
     top: Option<String>,
     defines: Vec<(String, String)>,
+    contents: Vec<MemoryFile>,
     optimization: Optimization,
     proof_budget: u64,
     verilog: VerilogOptions,
@@ -28,8 +30,8 @@ pub struct Compiler {
 
 impl Default for Compiler {
     fn default() -> Self {
-        let (sources, top, defines, optimization, verilog) = Default::default();
-        Self { sources, top, defines, optimization, proof_budget: pipeline::DEFAULT_PROOF_BUDGET, verilog }
+        let (sources, top, defines, contents, optimization, verilog) = Default::default();
+        Self { sources, top, defines, contents, optimization, proof_budget: pipeline::DEFAULT_PROOF_BUDGET, verilog }
     }
 }
 
@@ -54,6 +56,16 @@ impl Compiler {
     /// Sets or overrides a constant, as `-D` does. The value is read as an Esterel expression.
     pub fn define(mut self, constant: &str, value: impl ToString) -> Self {
         self.defines.push((constant.to_owned(), value.to_string()));
+        self
+    }
+
+    /// Gives a memory its initial contents, as `--memory` does. `name` is used in diagnostics.
+    pub fn memory(mut self, memory: &str, name: &str, content: impl AsRef<[u8]>) -> Self {
+        self.contents.push(MemoryFile {
+            memory: memory.to_owned(),
+            file: name.to_owned(),
+            bytes: content.as_ref().to_vec(),
+        });
         self
     }
 
@@ -104,10 +116,13 @@ impl Compiler {
 
     fn build(&self, sources: &mut Sources, problems: &mut Problems) -> Result<Option<Netlist>, Problem> {
         self.sources.iter().try_for_each(|(name, content)| sources.add(name, content))?;
-        let netlist = match pipeline::load(sources, self.top.as_deref(), &self.defines, &|_| None, problems) {
-            None => return Ok(None),
-            Some(Loaded::Netlist(netlist)) => netlist,
-            Some(Loaded::Program(program)) => {
+        let Some(mut loaded) = pipeline::load(sources, self.top.as_deref(), &self.defines, &|_| None, problems) else {
+            return Ok(None);
+        };
+        pipeline::load_contents(&mut loaded, &self.contents, sources)?;
+        let netlist = match loaded {
+            Loaded::Netlist(netlist) => netlist,
+            Loaded::Program(program) => {
                 let needs = Needs::of(&program);
                 pipeline::require_hardware(&program, &needs)?;
                 pipeline::host_warning(&program, &needs).into_iter().for_each(|warning| problems.push(warning));
@@ -121,6 +136,7 @@ impl Compiler {
             }
         };
         emit::check_options(&netlist, &self.verilog)?;
+        memories::warnings(&netlist).into_iter().for_each(|warning| problems.push(warning));
         emit::portability_warning(&netlist, &self.verilog).into_iter().for_each(|warning| problems.push(warning));
         Ok(Some(netlist))
     }

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use common::project;
 
 /// Each may name only those before it.
-const ORDER: [&str; 22] = [
+const ORDER: [&str; 23] = [
     "base::support",
     "base::source",
     "base::model",
@@ -21,6 +21,7 @@ const ORDER: [&str; 22] = [
     "hardware::logic",
     "hardware::prove",
     "hardware::causality",
+    "hardware::memories",
     "hardware::optimize",
     "hardware::emit",
     "lower",

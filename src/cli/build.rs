@@ -9,6 +9,7 @@ use super::project::{Files, Level, Project};
 use crate::base::source::{Code, Problem};
 use crate::base::support::names::listed;
 use crate::hardware::emit::{self, Format, Ports, VerilogOptions};
+use crate::hardware::memories;
 use crate::hardware::netlist::Netlist;
 use crate::language::kernel::Probes;
 use crate::pipeline::{self, Loaded};
@@ -72,6 +73,7 @@ impl Build {
             pipeline::host_warning(program, &needs).into_iter().for_each(|warning| project.warn(warning));
         }
         if self.emit.contains(&Emit::Verilog) {
+            memories::warnings(&netlist).into_iter().for_each(|warning| project.warn(warning));
             emit::portability_warning(&netlist, &self.verilog).into_iter().for_each(|warning| project.warn(warning));
         }
         if self.check {

@@ -54,7 +54,7 @@ impl Approach {
             return;
         }
         if follows_reset {
-            self.interpreter.state = State::default();
+            self.interpreter.state.reset();
             frame.reset_sensors();
         }
         frame.clear();
@@ -127,7 +127,9 @@ impl Explain {
             (None, None) => {
                 let circuit = project.lower_plainly()?.circuit;
                 let trace = project.close_cycles(program, circuit).err().and_then(|refutation| refutation.trace);
-                trace.unwrap_or_else(|| vec![Vec::new()]).iter().for_each(|inputs| approach.step(frame, inputs, false));
+                for instant in trace.unwrap_or_else(|| vec![Default::default()]) {
+                    approach.step(frame, &instant.inputs, instant.follows_reset);
+                }
             }
         }
         match (approach.instants, self.instant.unwrap_or(approach.instants.max(1))) {

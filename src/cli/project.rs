@@ -13,7 +13,7 @@ use crate::hardware::prove::Budget;
 use crate::language::kernel::{Needs, Probes, Program};
 use crate::language::syntax;
 use crate::lower;
-use crate::pipeline::{self, Loaded, Lowered, Refutation};
+use crate::pipeline::{self, Loaded, Lowered, MemoryFile, Refutation};
 
 #[derive(clap::Args)]
 pub struct Files {
@@ -26,6 +26,9 @@ pub struct Files {
     /// Set or override a constant
     #[arg(short = 'D', value_name = "NAME=VALUE", value_parser = assignment, display_order = 801)]
     defines: Vec<(String, String)>,
+    /// Give a memory its initial contents, from a file as `$readmemh` takes it
+    #[arg(long = "memory", value_name = "NAME=FILE", value_parser = assignment, display_order = 801)]
+    memories: Vec<(String, String)>,
     /// The work that a proof may do, in millions of steps
     #[arg(long, value_name = "MILLIONS", default_value_t = pipeline::DEFAULT_PROOF_BUDGET, display_order = 802)]
     proof_budget: u64,
@@ -74,10 +77,16 @@ impl Files {
             sources.add(&path.to_string_lossy(), &files::read(path)?)?;
         }
         let locate = |module: &str| self.neighbour_defining(module);
-        let Some(loaded) = pipeline::load(&mut sources, self.top.as_deref(), &self.defines, &locate, &mut problems)
+        let Some(mut loaded) = pipeline::load(&mut sources, self.top.as_deref(), &self.defines, &locate, &mut problems)
         else {
             return Err(Failure::Diagnosed(Diagnostics::new(problems, &sources)));
         };
+        let read = |(memory, file): &(String, String)| {
+            files::read(Path::new(file)).map(|bytes| MemoryFile { memory: memory.clone(), file: file.clone(), bytes })
+        };
+        let contents: Vec<MemoryFile> = self.memories.iter().map(read).collect::<Outcome<_>>()?;
+        pipeline::load_contents(&mut loaded, &contents, &mut sources)
+            .map_err(|it| Failure::Diagnosed(Diagnostics::new(it, &sources)))?;
         let project = Project { console, loaded, arguments: self, sources };
         project.warn(problems);
         Ok(project)
@@ -122,9 +131,10 @@ impl Project<'_> {
         Diagnostics::new(problems, &self.sources).iter().for_each(|warning| self.console.show(warning));
     }
 
-    /// Output files, which may overwrite neither the sources nor `scenario`.
+    /// Output files, which may overwrite neither the sources, nor the contents of memories, nor `scenario`.
     pub fn outputs(&self, scenario: Option<&PathBuf>) -> Outputs {
-        Outputs::beside(self.arguments.files.iter().chain(scenario))
+        let contents: Vec<PathBuf> = self.arguments.memories.iter().map(|(_, file)| file.into()).collect();
+        Outputs::beside(self.arguments.files.iter().chain(&contents).chain(scenario))
     }
 
     pub fn program(&self) -> Outcome<&Program> {
@@ -199,7 +209,7 @@ impl Project<'_> {
     pub fn netlist(&self, probes: &Probes, done: bool, optimization: Optimization) -> Outcome<Netlist> {
         let program = match &self.loaded {
             Loaded::Program(program) => program,
-            Loaded::Netlist(netlist) => return Ok(pipeline::finish(netlist.clone(), optimization)),
+            Loaded::Netlist(netlist) => return Ok(pipeline::refinish(netlist.clone(), optimization)),
         };
         let circuit = self.lower(lower::Options { probes, faults: false, done })?.circuit;
         let netlist = self.close_cycles(program, circuit).map_err(|refutation| self.fail(refutation.problem))?;

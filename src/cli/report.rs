@@ -38,14 +38,14 @@ impl Report {
         let finished;
         let (netlist, mut report) = match &project.loaded {
             Loaded::Netlist(netlist) => {
-                finished = pipeline::finish(netlist.clone(), self.level.optimization(&project));
+                finished = pipeline::refinish(netlist.clone(), self.level.optimization(&project));
                 (&finished, report::Report::new(&finished))
             }
             Loaded::Program(program) => {
                 let Lowered { rewritten, circuit } = project.lower_plainly()?;
                 let cyclic = circuit
                     .is_cyclic()
-                    .then(|| pipeline::finish(causality::relax(circuit.clone()), Optimization::None));
+                    .then(|| pipeline::simplify(causality::relax(circuit.clone()), Optimization::None));
                 let closed =
                     project.close_cycles(program, circuit).map_err(|refutation| project.fail(refutation.problem))?;
                 let optimization = self.level.optimization(&project);

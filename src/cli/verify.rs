@@ -126,9 +126,8 @@ impl Evidence {
         if let Some(path) = &self.vcd {
             let ((mut engine, mut frame), mut bytes) = (observed(project), Vec::new());
             let dumped = Vcd::new(&mut bytes, &frame.layout.clone()).and_then(|mut vcd| {
-                for inputs in trace {
-                    frame.clear();
-                    frame.push(inputs);
+                for instant in trace {
+                    frame.begin(instant, &mut *engine);
                     let unknown = engine.run_block(&mut frame).err().map(|stop| stop.unknown).unwrap_or_default();
                     vcd.block(&frame, &unknown)?;
                 }

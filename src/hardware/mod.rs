@@ -3,6 +3,7 @@
 pub mod causality;
 pub mod emit;
 pub mod logic;
+pub mod memories;
 pub mod netlist;
 pub mod optimize;
 pub mod prove;

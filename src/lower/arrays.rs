@@ -15,7 +15,7 @@ impl Circuit<'_> {
         self.net.with_constant(Operator::Less, wide, length as u64)
     }
 
-    fn zero_out_of_range(&mut self, element: Net, index: Net, ty: Type, length: usize) -> Net {
+    pub(super) fn zero_out_of_range(&mut self, element: Net, index: Net, ty: Type, length: usize) -> Net {
         let (is_in_range, zero) = (self.is_in_range(index, ty, length), self.net.word(0, self.net.width(element)));
         self.net.mux(is_in_range, element, zero)
     }

@@ -98,6 +98,10 @@ impl Circuit<'_> {
                 let nets = self.expressions(operands, needed, values);
                 self.choose(nets[0], type_of(operands[0]), &nets[1..])
             }
+            Op::Read(memory, operand) => {
+                let index = self.expression(operand, needed, values);
+                self.read_memory(memory, index, type_of(operand))
+            }
             Op::Lookup(table, operand) => {
                 let index = self.expression(operand, needed, values);
                 self.look_up(table, index, type_of(operand))

@@ -10,6 +10,7 @@ mod conditions;
 mod counts;
 mod expressions;
 mod flow;
+mod memories;
 mod parallel;
 mod signals;
 mod statements;
@@ -22,10 +23,10 @@ use self::flow::Values;
 use crate::base::model::{OriginId, ProbeId};
 use crate::base::source::{Code, Problem};
 use crate::base::support::{HashMap, HashSet, SecondaryMap, deep, limits};
-use crate::hardware::netlist::{Builder, HostId, Laws, Meaning, Net, Netlist, RegisterId, Role, TableId};
+use crate::hardware::netlist::{Builder, HostId, Laws, Meaning, MemoryId, Net, Netlist, RegisterId, Role, TableId};
 use crate::language::kernel::{
-    ConstantId, CountId, PauseId, ProbeKey, Probes, Program, RoutineId, SignalId, Stmt, StmtId, Symbols, Table, Tree,
-    VariableId,
+    self, ConstantId, CountId, PauseId, ProbeKey, Probes, Program, RoutineId, SignalId, Stmt, StmtId, Symbols, Table,
+    Tree, VariableId,
 };
 
 #[derive(Clone, Copy)]
@@ -61,6 +62,7 @@ pub fn translate(program: &Program, options: Options) -> Result<Netlist, Problem
         constants: HashMap::default(),
         hosts: HashMap::default(),
         tables: HashMap::default(),
+        memories: HashMap::default(),
         probed: SecondaryMap::new(),
     };
     circuit.open_ports();
@@ -138,6 +140,7 @@ struct Circuit<'a> {
     hosts: HashMap<RoutineId, HostId>,
     /// The instances of a module each have its tables, and share them here.
     tables: HashMap<&'a Table, TableId>,
+    memories: HashMap<kernel::MemoryId, MemoryId>,
     /// For each probe, when each of its copies is active and what it then shows.
     probed: SecondaryMap<ProbeId, Vec<(Net, Net)>>,
 }

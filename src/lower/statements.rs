@@ -41,6 +41,10 @@ impl Circuit<'_> {
                 self.compute(&node.stmt, go, &mut values);
                 Outcome::at_once(Completion::TERMINATE, Net::TRUE, values)
             }
+            Stmt::Write(memory, operands) => {
+                self.write_memory(*memory, *operands, go, &values);
+                Outcome::at_once(Completion::TERMINATE, Net::TRUE, values)
+            }
             Stmt::Exit(trap) => Outcome::at_once(Completion::exit(*trap), Net::TRUE, values),
             Stmt::Goto(pause) => {
                 self.select(*pause, go, context);

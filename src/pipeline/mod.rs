@@ -1,7 +1,9 @@
 //! The stages in their order. The command line and the library both go through here.
 
+mod contents;
 mod questions;
 
+pub use contents::{MemoryFile, load_contents};
 pub use questions::{Refutation, SHORT_SEARCH_STEPS, faults_undecided, find_faults, verify, verify_netlist};
 
 use crate::base::model::{Interface, OriginId, Strings, Trace};
@@ -9,6 +11,7 @@ use crate::base::source::{Code, Problem, Problems, Sources, Span};
 use crate::base::support::HashSet;
 use crate::base::support::names::listed;
 use crate::hardware::causality::{self, Reason, Refusal};
+use crate::hardware::memories;
 use crate::hardware::netlist::{self, Laws, Meaning, Netlist};
 use crate::hardware::optimize::{self, Optimization};
 use crate::hardware::prove::Budget;
@@ -157,8 +160,8 @@ fn undecided(subject: &str, span: Span, reason: Reason) -> Problem {
     match reason {
         Reason::OutOfBudget => problem.note("the proof ran out of budget").help("raise it with `--proof-budget`"),
         Reason::HostData => problem
-            .note("the answer depends on undefined host data, or on floats")
-            .help("define the host data in a data unit, or make the answer independent of it"),
+            .note("the answer depends on undefined host data, on floats, or on what a large memory holds")
+            .help("define the host data in a data unit, make the memory smaller with `-D`, or make the answer independent of them"),
     }
 }
 
@@ -179,7 +182,18 @@ pub fn close_cycles(program: &Program, circuit: Netlist, budget: &mut Budget) ->
 }
 
 /// The netlist that is emitted and simulated.
-pub fn finish(mut netlist: Netlist, optimization: Optimization) -> Netlist {
+pub fn finish(netlist: Netlist, optimization: Optimization) -> Netlist {
+    memories::polish(simplify(memories::arrange(netlist), optimization))
+}
+
+/// The same for netlist text, whose memories have their ports already.
+pub fn refinish(netlist: Netlist, optimization: Optimization) -> Netlist {
+    // The optimiser could let the `x` of a clocked read spread, where the text has been proved to stop it.
+    let is_clocked = netlist.memories.values().any(|memory| !memory.fetches.is_empty());
+    simplify(netlist, if is_clocked { Optimization::None } else { optimization }).without_idle_ports()
+}
+
+pub fn simplify(mut netlist: Netlist, optimization: Optimization) -> Netlist {
     if optimization != Optimization::None {
         return optimize::optimize(netlist, optimization);
     }

@@ -2,7 +2,7 @@
 //! is given. A proof is the prover's word alone.
 
 use super::{reached_by, undecided};
-use crate::base::model::{OriginId, PortId, Trace, Word};
+use crate::base::model::{Instant, OriginId, PortId, Trace};
 use crate::base::source::{Code, Problem, Problems, Span};
 use crate::hardware::causality::Reason;
 use crate::hardware::logic::Precision;
@@ -19,7 +19,7 @@ pub struct Refutation {
 }
 
 impl Refutation {
-    pub(super) fn new(problem: Problem, program: &Program, trace: &[Vec<(PortId, Word)>]) -> Box<Self> {
+    pub(super) fn new(problem: Problem, program: &Program, trace: &[Instant]) -> Box<Self> {
         let trace = trace.to_vec();
         Box::new(Self {
             problem: reached_by(problem, &program.interface, &program.symbols.strings, &trace),
@@ -46,7 +46,7 @@ fn prove_silent(
         |reason| undecided(&format!("`{}` can be emitted", netlist.interface.ports[port].name), declared, reason);
     let bad: Vec<Net> =
         netlist.outputs.iter().filter(|output| output.0 == Pin::Status(port)).map(|output| output.1).collect();
-    for precision in [Precision::Control, Precision::Exact] {
+    for precision in std::iter::successors(Some(Precision::Control), |it| it.finer(netlist)) {
         let question = Question { netlist, bad: &bad, precision, assume_relations: true };
         let Some(found) = refute(&question, budget).map_err(|Exhausted| give_up(Reason::OutOfBudget))? else {
             return Ok(());
@@ -83,9 +83,8 @@ pub fn verify_netlist(netlist: &Netlist, port: PortId, budget: &mut Budget) -> R
     prove_silent(netlist, port, place, budget, |found| {
         let mut frame = Frame::of_netlist(netlist, &Probes::default());
         let mut engine = Straight::new(netlist.clone(), &frame.layout);
-        let emits = |inputs: &Vec<_>| {
-            frame.clear();
-            frame.push(inputs);
+        let emits = |instant: &Instant| {
+            frame.begin(instant, &mut engine);
             engine.run_block(&mut frame).is_ok() && frame.emitted(0).any(|(output, _)| output == port)
         };
         let trace = found.trace[..=found.trace.iter().position(emits)?].to_vec();
@@ -108,6 +107,7 @@ fn in_hardware(fault: Problem) -> Problem {
     let outcome = match fault.code {
         Code::MultipleEmission => "in hardware, the emission that comes last in the rewritten text wins",
         Code::IndexOutOfRange => "in hardware, such an index reads 0 or absent, and writes or emits nothing",
+        Code::WriteCollision => "in hardware, one of the two is kept",
         _ => "in hardware, `x / 0` is 0 and `x mod 0` is `x`",
     };
     fault.note(outcome)
@@ -121,8 +121,9 @@ pub fn find_faults(program: &Program, netlist: &Netlist, budget: &mut Budget, pr
     const SEARCHES: usize = 8;
     let mut bad: Vec<Net> = netlist.tapped(|meaning| meaning == Meaning::Fault).collect();
     let (steps, mut all_replay) = (budget.left() / 2, true);
+    let mut precision = Precision::Exact;
     for _ in 0..SEARCHES {
-        let question = Question { netlist, bad: &bad, precision: Precision::Exact, assume_relations: true };
+        let question = Question { netlist, bad: &bad, precision, assume_relations: true };
         let found = match budget.share(steps, |budget| refute(&question, budget)) {
             Ok(Some(found)) => found,
             Ok(None) => return all_replay,
@@ -137,6 +138,10 @@ pub fn find_faults(program: &Program, netlist: &Netlist, budget: &mut Budget, pr
                     &program.symbols.strings,
                     &found.trace[..length].to_vec(),
                 ));
+            }
+            _ if let Some(finer) = precision.finer(netlist) => {
+                precision = finer;
+                continue;
             }
             _ => all_replay = false,
         }

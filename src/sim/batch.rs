@@ -88,6 +88,7 @@ impl<'a> Batch<'a> {
         let counted: Vec<_> =
             watched(netlist, &dice.layout).into_iter().filter(|(_, it)| is_counted.contains(&it.offset)).collect();
         let blast = Blast::new(netlist, counted.iter().map(|&(net, _)| net), Precision::Exact);
+        assert!(!blast.is_abstract, "a design with a memory is run serially");
         let aig = &blast.aig;
         let live = aig.cone(counted.iter().map(|&(net, _)| blast.bit(net)), true);
         let latches: Vec<_> = aig.latches.iter().filter(|latch| live[latch.output.gate()]).collect();
@@ -136,21 +137,9 @@ impl<'a> Batch<'a> {
                 .for_each(|group| self.run_with(vectors, &job, group, &mut counts));
             counts
         };
-        let cores = std::thread::available_parallelism().map_or(1, |cores| cores.get() as u64);
-        std::thread::scope(|scope| {
-            let helpers: Vec<_> = (1..cores.min(groups.div_ceil(vectors.words()))).map(|_| scope.spawn(work)).collect();
-            let own = work();
-            for counts in helpers
-                .into_iter()
-                .map(|it| it.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
-                .chain([own])
-            {
-                self.counted
-                    .iter()
-                    .zip(counts)
-                    .for_each(|((channel, _), count)| frame.counts.0[channel.offset] += count);
-            }
-        });
+        for counts in on_all_cores(groups.div_ceil(vectors.words()), &work) {
+            self.counted.iter().zip(counts).for_each(|((channel, _), count)| frame.counts.0[channel.offset] += count);
+        }
         job.finding.into_inner().unwrap_or_default()
     }
 
@@ -234,6 +223,20 @@ impl<'a> Batch<'a> {
             }
         }
     }
+}
+
+/// Does `work` on each core, or on `most` of them; on this one in any case.
+pub(super) fn on_all_cores<T: Send>(most: u64, work: &(impl Fn() -> T + Sync)) -> Vec<T> {
+    let cores = std::thread::available_parallelism().map_or(1, |cores| cores.get() as u64);
+    std::thread::scope(|scope| {
+        let helpers: Vec<_> = (1..cores.min(most)).map(|_| scope.spawn(work)).collect();
+        let own = work();
+        helpers
+            .into_iter()
+            .map(|it| it.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+            .chain([own])
+            .collect()
+    })
 }
 
 impl Job<'_> {

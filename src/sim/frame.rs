@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::base::model::{Direction, Interface, Origins, PortId, Probe, ProbeId, Strings, Type, Word};
+use crate::base::model::{Direction, Instant, Interface, Origins, PortId, Probe, ProbeId, Strings, Type, Word};
 use crate::base::support::{PrimaryMap, SecondaryMap, mask};
 use crate::hardware::netlist::{Netlist, Pin};
 use crate::language::kernel::{Probes, Program};
@@ -167,6 +167,16 @@ impl Frame {
             self.inputs.set_port(channels, instant, Some(*held));
         }
         given.iter().for_each(|&(port, word)| self.inputs.set_port(ports[port], instant, Some(word)));
+    }
+
+    /// Makes one instant of a trace the whole block, and resets `engine` if that is due.
+    pub fn begin(&mut self, instant: &Instant, engine: &mut dyn super::Engine) {
+        if instant.follows_reset {
+            engine.reset();
+            self.reset_sensors();
+        }
+        self.clear();
+        self.push(&instant.inputs);
     }
 
     pub fn input(&self, port: PortId, instant: usize) -> Option<Word> {

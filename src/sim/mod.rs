@@ -9,6 +9,7 @@ mod frame;
 mod lanes;
 mod random;
 mod scenario;
+mod serial;
 pub mod views;
 
 pub use batch::{Batch, Vectors};
@@ -17,3 +18,4 @@ pub use expectation::{Case, Cases};
 pub use frame::{BLOCK, Channel, Frame, Layout};
 pub use random::{Dice, Rate, Run};
 pub use scenario::{Item, Scenario};
+pub use serial::run_serially;

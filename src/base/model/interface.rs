@@ -6,8 +6,16 @@ use crate::base::support::{Name, PrimaryMap, ids};
 
 ids!(PortId);
 
-/// For each instant, the inputs that are present, with their values; 0 for a pure signal.
-pub type Trace = Vec<Vec<(PortId, Word)>>;
+/// The inputs of a run from power-up.
+pub type Trace = Vec<Instant>;
+
+#[derive(Clone, Debug, Default)]
+pub struct Instant {
+    /// Only a memory can tell a reset from power-up.
+    pub follows_reset: bool,
+    /// Those that are present, with their values; 0 for a pure signal.
+    pub inputs: Vec<(PortId, Word)>,
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Direction {

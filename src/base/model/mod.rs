@@ -1,5 +1,6 @@
 //! The vocabulary that programs, netlists and simulators share: types, operators, ports and source places.
 
+mod contents;
 mod interface;
 mod operators;
 mod origin;
@@ -7,7 +8,8 @@ mod probe;
 mod relations;
 mod types;
 
-pub use interface::{Direction, Element, Interface, Port, PortId, Relation, Trace};
+pub use contents::Contents;
+pub use interface::{Direction, Element, Instant, Interface, Port, PortId, Relation, Trace};
 pub use operators::{BinaryOp, UnaryOp};
 pub use origin::{Instance, InstanceId, Origin, OriginId, Origins};
 pub use probe::{Probe, ProbeId, ProbeKind};

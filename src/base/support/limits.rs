@@ -14,6 +14,10 @@ pub const CELLS: usize = 16_000_000;
 pub const ARRAY_LENGTH: u32 = 1 << 16;
 /// Elements in an array of variables. A write at an index that is data touches each, and copies all.
 pub const VARIABLE_ARRAY_LENGTH: u32 = 1 << 14;
+/// Words in all the memories of a design. A simulation takes up to 16 bytes for each.
+pub const MEMORY_WORDS: u32 = 1 << 24;
+/// Bits in all the memories of a design, for them to be taken down to flip-flops: by a proof, or for a format of single bits.
+pub const EXPANDED_MEMORY_BITS: u64 = 1 << 16;
 /// Copies that a `for` makes, times those of each `for` around it.
 pub const COPIES: u32 = 1 << 20;
 /// Characters in a name or a number.

@@ -188,10 +188,14 @@ impl Sim {
     ) -> Outcome {
         let (netlist, mut frame) = setup.for_batch(project, runs)?;
         let (dice, until) = (self.dice(project, &frame)?, self.awaited(project, &frame)?);
-        let (batch, start) = (Batch::new(&netlist, &dice), Instant::now());
+        let (batch, start) =
+            (netlist.used_memories().next().is_none().then(|| Batch::new(&netlist, &dice)), Instant::now());
         let progress = project.console.progress("simulating", runs.saturating_mul(instants));
-        let finding =
-            batch.run((runs, instants), until, Vectors::widest(), &mut frame, &|amount| progress.advance(amount));
+        let (size, advance) = ((runs, instants), |amount| progress.advance(amount));
+        let finding = match batch {
+            Some(batch) => batch.run(size, until, Vectors::widest(), &mut frame, &advance),
+            None => crate::sim::run_serially(&netlist, &dice, size, until, &mut frame, &advance),
+        };
         let seconds = start.elapsed().as_secs_f64();
         drop(progress);
         match (&self.until, finding) {

@@ -30,7 +30,7 @@ pub enum Refusal<T> {
 #[derive(Clone, Copy)]
 pub enum Reason {
     OutOfBudget,
-    /// The only counterexamples found rest on the behaviour of undefined host data.
+    /// The only counterexamples found rest on the behaviour of undefined host data, or of a large memory.
     HostData,
 }
 
@@ -130,10 +130,10 @@ fn settle<T>(
         }
         let short: Vec<usize> = found.hit.iter().copied().filter(|&index| can_grow(&components[index])).collect();
         let Some(fewest) = short.iter().map(|&index| components[index].passes).min() else {
-            if precision == Precision::Exact || !found.is_abstract {
+            let Some(finer) = precision.finer(netlist).filter(|_| found.is_abstract) else {
                 return Err(undecided(&components[found.hit.first().copied().unwrap_or(0)], Reason::HostData));
-            }
-            precision = Precision::Exact;
+            };
+            precision = finer;
             continue;
         };
         for (index, component) in components.iter_mut().enumerate() {

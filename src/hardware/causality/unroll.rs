@@ -5,7 +5,7 @@
 
 use super::components::Component;
 use crate::base::support::{HashMap, HashSet, SecondaryMap};
-use crate::hardware::netlist::{Builder, Cell, Meaning, Net, Netlist, Operator};
+use crate::hardware::netlist::{Builder, Cell, Meaning, Net, Netlist, Rails};
 
 /// What the `Unsettled` tap of a component denies.
 #[derive(Clone, Copy, PartialEq)]
@@ -14,12 +14,6 @@ pub enum Goal {
     Total,
     /// That, or else more passes would learn nothing.
     Stable,
-}
-
-#[derive(Clone, Copy)]
-struct Rails {
-    value: Net,
-    known: Net,
 }
 
 /// With a goal, the result has one `Unsettled` tap for each component, in order.
@@ -44,7 +38,7 @@ pub fn unroll(netlist: &Netlist, components: &[Component], goal: Option<Goal>) -
                 let cell = netlist[net].cell;
                 let strict = if let Cell::Proven { strict, .. } = cell { Cell::Wire(strict) } else { cell };
                 let value = builder.add(strict.map(|operand| rails(operand).value), netlist[net].width);
-                let known = if goal.is_some() { knowledge(&mut builder, strict, &rails) } else { Net::TRUE };
+                let known = if goal.is_some() { builder.knowledge(strict, &rails) } else { Net::TRUE };
                 copy.insert(net, Rails { value, known });
             }
         }
@@ -77,23 +71,4 @@ fn unsettled(
         }
     };
     builder.and_not(is_learning, total)
-}
-
-/// Whether three-valued logic knows the output of `cell`.
-fn knowledge(builder: &mut Builder, cell: Cell, rails: &impl Fn(Net) -> Rails) -> Net {
-    match cell {
-        Cell::Binary(op @ (Operator::And | Operator::Or), a, b) if builder.width(a) == 1 => {
-            let (a, b) = (rails(a), rails(b));
-            let mut decides = |it: Rails| {
-                if op == Operator::Or { builder.and(it.known, it.value) } else { builder.and_not(it.known, it.value) }
-            };
-            let ways = [decides(a), decides(b), builder.and(a.known, b.known)];
-            builder.any(ways)
-        }
-        Cell::Mux(select, then, otherwise) => {
-            let chosen = builder.mux(rails(select).value, rails(then).known, rails(otherwise).known);
-            builder.and(rails(select).known, chosen)
-        }
-        _ => builder.all(cell.operands().into_iter().map(|operand| rails(operand).known)),
-    }
 }

@@ -17,6 +17,8 @@ pub struct Bits {
     inputs: Vec<String>,
     /// Name, initial value and next value.
     pub latches: Vec<(String, bool, Lit)>,
+    /// How many of the first latches belong to memories.
+    pub memory_latches: usize,
     /// The operands of each gate, which is numbered after the inputs and latches.
     pub gates: Vec<(Lit, Lit)>,
     pub outputs: Vec<(String, Lit)>,
@@ -29,7 +31,7 @@ fn bit_names(name: &str, width: usize) -> Vec<String> {
 impl Bits {
     pub fn new(netlist: &Netlist, options: &VerilogOptions) -> Self {
         let ports = Ports::new(&netlist.interface, options);
-        let blast = Blast::new(netlist, netlist.observed(), Precision::Exact);
+        let blast = Blast::new(netlist, netlist.observed(), Precision::Memories);
         let done = ports.done.iter().zip(netlist.tapped(|meaning| meaning == Meaning::Done));
         let named_bits = |name: &str, net| {
             let bits = blast.bits(netlist, net);
@@ -40,13 +42,27 @@ impl Bits {
             outputs.extend(selection.bit_names().into_iter().zip(blast.bits(netlist, net).iter().copied()));
         }
         outputs.extend(done.flat_map(|(name, net)| named_bits(name, net)));
-        let (aig, registers) = (&blast.aig, Namer::new(netlist, ports.taken.clone()).registers());
+        let mut namer = Namer::new(netlist, ports.taken.clone());
+        let (aig, registers) = (&blast.aig, namer.registers());
         let live = aig.cone(outputs.iter().map(|output| output.1), true);
         let register = |&(net, _): &(_, _)| {
             if let Cell::Register(id) = netlist[net].cell { Some(named_bits(&registers[id], net)) } else { None }
         };
-        let latches: Vec<(String, Lit)> =
-            blast.gates_of.iter().filter_map(register).flatten().filter(|(_, lit)| live[lit.gate()]).collect();
+        let mut latches: Vec<(String, Lit)> = Vec::new();
+        for (id, memory) in &blast.memories {
+            let name = namer.taken.fresh(&netlist.memories[*id].name);
+            let words = memory.words.iter().enumerate().map(|(address, bits)| (format!("{name}[{address}]"), bits));
+            let ports = memory.fetched.iter().enumerate().map(|(port, bits)| (format!("{name}$read{port}"), bits));
+            latches.extend(
+                words
+                    .chain(ports)
+                    .flat_map(|(name, bits)| bit_names(&name, bits.len()).into_iter().zip(bits.iter().copied())),
+            );
+        }
+        let is_needed = |(_, lit): &(String, Lit)| live[lit.gate()] && aig.latch_index(*lit).is_some();
+        latches.retain(is_needed);
+        let memory_latches = latches.len();
+        latches.extend(blast.gates_of.iter().filter_map(register).flatten().filter(is_needed));
         let ands = (0..aig.gates.len()).filter(|&gate| live[gate] && matches!(aig.gates[gate], Gate::And(..)));
         let mut number = vec![0; aig.gates.len()];
         let in_order =
@@ -63,6 +79,7 @@ impl Bits {
                 .filter_map(|gate| if let Gate::And(a, b) = aig.gates[gate] { Some((new(a), new(b))) } else { None })
                 .collect(),
             outputs: outputs.into_iter().map(|(name, lit)| (name, new(lit))).collect(),
+            memory_latches,
             module: ports.module,
         }
     }

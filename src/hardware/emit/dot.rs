@@ -27,6 +27,9 @@ pub fn dot(netlist: &Netlist, options: &VerilogOptions) -> String {
             Cell::Parameter(id) => (netlist.parameters[id].name.to_string(), "note"),
             Cell::Host { module, .. } => (netlist.hosts[module].name.to_string(), "component"),
             Cell::Lookup(table, _) => (netlist.tables[table].name.to_string(), "cylinder"),
+            Cell::Read(memory, _) | Cell::Fetched(memory, _) => {
+                (format!("{}: {}", node.cell.name(), netlist.memories[memory].name), "ellipse")
+            }
             Cell::Slice(_, low) => (format!("[{}:{low}]", low + node.width - 1), "ellipse"),
             cell => (
                 cell.name().to_owned() + &signals[net].as_ref().map_or_else(String::new, |name| format!(": {name}")),
@@ -48,6 +51,15 @@ pub fn dot(netlist: &Netlist, options: &VerilogOptions) -> String {
             let _ =
                 writeln!(text, "  n{} -> n{} [style=dashed, constraint=false];", netlist.registers[id].next.0, net.0);
         }
+        if let Cell::Read(memory, _) | Cell::Fetched(memory, _) = node.cell {
+            let _ = writeln!(text, "  memory{} -> n{} [penwidth=3];", memory.0, net.0);
+        }
+    }
+    for (id, memory) in netlist.used_memories() {
+        let _ = writeln!(text, "  memory{} [label={}, shape=cylinder];", id.0, dot_string(&memory.name));
+        text.extend(
+            memory.port_nets().map(|net| format!("  n{} -> memory{} [style=dashed, constraint=false];\n", net.0, id.0)),
+        );
     }
     for (index, ((_, name), (_, net))) in ports.outputs.iter().zip(&netlist.outputs).enumerate() {
         let _ = writeln!(

@@ -15,6 +15,7 @@ pub use verilog::{Row, host_shells, testbench, verilog};
 
 use crate::base::model::OriginId;
 use crate::base::source::{Code, Problem};
+use crate::base::support::limits;
 use crate::hardware::netlist::{Meaning, Netlist, text};
 
 /// A form in which a design can be written.
@@ -80,6 +81,16 @@ pub fn emit(netlist: &Netlist, format: Format, options: &VerilogOptions) -> Resu
     check_options(netlist, options)?;
     if matches!(format, Format::Blif | Format::Aiger | Format::RustHdl) {
         netlist.require_definitions("only Verilog, DOT and netlist text can leave host data open")?;
+        if netlist.memory_bits() > limits::EXPANDED_MEMORY_BITS {
+            let (_, largest) =
+                netlist.used_memories().max_by_key(|(_, memory)| memory.bits()).expect("a memory has the bits");
+            let message = format!(
+                "this format takes memories down to single bits, and at most {} of them",
+                limits::EXPANDED_MEMORY_BITS
+            );
+            let label = format!("this has {}, of {} in all", largest.bits(), netlist.memory_bits());
+            return Err(Problem::error(Code::Limit, message).label(netlist.origins[largest.origin].span, label));
+        }
     }
     Ok(match format {
         Format::Verilog => verilog(netlist, options).into_bytes(),

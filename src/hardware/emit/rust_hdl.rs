@@ -112,9 +112,14 @@ pub fn rust_hdl(netlist: &Netlist, options: &VerilogOptions) -> String {
         .map(|(name, &(a, b))| format!("self.{name}.next = {} & {};", read(a), read(b)))
         .collect();
     statements.extend(trigger.map(|name| format!("self.{name}.next = self.rst.val();")));
-    for (name, &(_, _, next)) in latches.iter().zip(&bits.latches) {
+    for (index, (name, &(_, _, next))) in latches.iter().zip(&bits.latches).enumerate() {
         statements.push(format!("self.{name}.clock.next = self.clk.val();"));
-        statements.push(format!("self.{name}.d.next = !self.rst.val() & {};", read(next)));
+        let kept = if index < bits.memory_latches {
+            format!(" | self.rst.val() & self.{name}.q.val()")
+        } else {
+            String::new()
+        };
+        statements.push(format!("self.{name}.d.next = !self.rst.val() & {}{kept};", read(next)));
     }
     let mut output_bits = bits.outputs.iter().map(|&(_, lit)| lit);
     for (name, width) in &outputs {

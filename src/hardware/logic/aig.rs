@@ -91,6 +91,13 @@ impl Aig {
         output
     }
 
+    pub fn set_next(&mut self, latches: &[Lit], next: &[Lit]) {
+        for (&latch, &next) in latches.iter().zip(next) {
+            let index = self.latch_index(latch).expect("only a latch has a next value");
+            self.latches[index].next = next;
+        }
+    }
+
     pub fn latch_index(&self, lit: Lit) -> Option<usize> {
         if let Gate::Latch(index) = self.gates[lit.gate()] { Some(index as usize) } else { None }
     }

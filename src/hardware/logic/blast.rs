@@ -2,17 +2,32 @@
 
 use std::ops::Range;
 
+use super::memories::Expanded;
 use super::{Aig, Lit};
 use crate::base::model::Relation;
-use crate::base::support::{HashMap, SecondaryMap, balanced};
-use crate::hardware::netlist::{Cell, Net, Netlist, Pin};
+use crate::base::support::{HashMap, SecondaryMap, balanced, limits};
+use crate::hardware::netlist::{Cell, MemoryId, Net, Netlist, Pin};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Precision {
     /// Every bit that is computed from a word becomes a free input.
     Control,
-    /// Only host data and the wires that close cycles do.
+    /// Only host data, the wires that close cycles and the reads of memories do.
     Exact,
+    /// The memories become latches too.
+    Memories,
+}
+
+impl Precision {
+    /// The next one that would tell more of `netlist`.
+    pub fn finer(self, netlist: &Netlist) -> Option<Self> {
+        let can_expand = (1..=limits::EXPANDED_MEMORY_BITS).contains(&netlist.memory_bits());
+        match self {
+            Self::Control => Some(Self::Exact),
+            Self::Exact if can_expand => Some(Self::Memories),
+            _ => None,
+        }
+    }
 }
 
 pub struct Blast {
@@ -23,6 +38,8 @@ pub struct Blast {
     pub is_abstract: bool,
     /// For each net built, the gates that were added for it.
     pub gates_of: Vec<(Net, Range<usize>)>,
+    /// Their latches come before those of the registers.
+    pub memories: Vec<(MemoryId, Expanded)>,
     bits: Vec<Lit>,
     start: SecondaryMap<Net, u32>,
 }
@@ -33,13 +50,25 @@ impl Blast {
         let is_cut = |net: Net| {
             precision == Precision::Control && netlist[net].cell.operands().iter().any(|&it| netlist[it].width > 1)
         };
+        let expanded: Vec<_> =
+            (precision == Precision::Memories).then(|| netlist.used_memories()).into_iter().flatten().collect();
+        let roots = roots.into_iter().chain(expanded.iter().flat_map(|(_, memory)| memory.port_nets()));
         let needed = netlist.cone_within(roots, |net| !is_cut(net));
         let mut aig = Aig::default();
         let new_pin = |pin: Pin| (pin, (0..pin.width(&netlist.interface)).map(|_| aig.input()).collect());
         let pins: Vec<(Pin, Vec<Lit>)> = Pin::all(&netlist.interface, true).into_iter().map(new_pin).collect();
         let (pin_bits, by_pin) = (aig.inputs.len(), pins.iter().cloned().collect::<HashMap<_, _>>());
-        let mut blast =
-            Self { aig, pins, is_abstract: false, gates_of: Vec::new(), bits: Vec::new(), start: SecondaryMap::new() };
+        let memories: Vec<_> = expanded.iter().map(|&(id, memory)| (id, Expanded::new(memory, &mut aig))).collect();
+        let expansion = |id: MemoryId| memories.iter().find(|it| it.0 == id).map(|it| &it.1);
+        let mut blast = Self {
+            aig,
+            pins,
+            is_abstract: false,
+            gates_of: Vec::new(),
+            memories: Vec::new(),
+            bits: Vec::new(),
+            start: SecondaryMap::new(),
+        };
         let mut registers = Vec::new();
         for (net, node) in needed.iter_ones().map(|index| (Net(index as u32), &netlist[Net(index as u32)])) {
             let (width, gates_before) = (node.width as usize, blast.aig.gates.len());
@@ -52,7 +81,11 @@ impl Blast {
                     registers.push((net, netlist.registers[id].next));
                     (0..width).map(|place| blast.aig.latch(netlist.registers[id].initial >> place & 1 == 1)).collect()
                 }
-                Cell::Parameter(_) | Cell::Host { .. } | Cell::Wire(_) => {
+                Cell::Read(id, address) if let Some(memory) = expansion(id) => {
+                    memory.read(&of(address), &mut blast.aig)
+                }
+                Cell::Fetched(id, port) if let Some(memory) = expansion(id) => memory.fetched[port as usize].clone(),
+                Cell::Parameter(_) | Cell::Host { .. } | Cell::Wire(_) | Cell::Read(..) | Cell::Fetched(..) => {
                     (0..width).map(|_| blast.aig.input()).collect()
                 }
                 Cell::Argument(..) => vec![Lit::FALSE],
@@ -90,10 +123,33 @@ impl Blast {
             blast.bits.extend(bits);
             blast.gates_of.push((net, gates_before..blast.aig.gates.len()));
         }
-        let next: Vec<Lit> = registers.into_iter().flat_map(|(_, next)| blast.bits(netlist, next)).copied().collect();
-        blast.aig.latches.iter_mut().zip(next).for_each(|(latch, next)| latch.next = next);
+        let mut aig = std::mem::take(&mut blast.aig);
+        registers.into_iter().for_each(|(net, next)| aig.set_next(blast.bits(netlist, net), blast.bits(netlist, next)));
+        for (id, memory) in &memories {
+            memory.connect(&netlist.memories[*id], |net| blast.bits(netlist, net).to_vec(), &mut aig);
+        }
+        (blast.aig, blast.memories) = (aig, memories);
         blast.is_abstract = blast.aig.inputs.len() > pin_bits;
         blast
+    }
+
+    /// How many of the first latches belong to memories.
+    pub fn memory_latches(&self) -> usize {
+        let words = self.memories.iter().flat_map(|(_, memory)| memory.words.iter().chain(&memory.fetched));
+        words.flatten().filter(|&&bit| self.aig.latch_index(bit).is_some()).count()
+    }
+
+    /// If there is a memory to remember it, adds a last input that resets the registers at the end of its instant.
+    pub fn allow_resets(&mut self) -> bool {
+        let kept = self.memory_latches();
+        if kept > 0 {
+            let reset = self.aig.input();
+            for index in kept..self.aig.latches.len() {
+                let latch = self.aig.latches[index];
+                self.aig.latches[index].next = self.aig.mux(reset, Lit(latch.initial.into()), latch.next);
+            }
+        }
+        kept > 0
     }
 
     /// The bits of a net that was built, lowest first.

@@ -3,6 +3,7 @@
 mod aig;
 mod arithmetic;
 mod blast;
+mod memories;
 
 pub use aig::{Aig, Gate, Latch, Lit};
 pub use blast::{Blast, Precision};

@@ -39,9 +39,9 @@ impl std::ops::Deref for Builder {
 impl Netlist {
     pub fn new(interface: Arc<Interface>, origins: Arc<Origins>) -> Self {
         let bit = |value| Node { cell: Cell::Constant(value), width: 1, origin: OriginId::default() };
-        let (registers, outputs, taps, parameters, hosts, tables, structure) = Default::default();
+        let (registers, outputs, taps, parameters, hosts, tables, memories, structure) = Default::default();
         let nodes = [bit(0), bit(1)].into_iter().collect();
-        Self { interface, origins, nodes, registers, outputs, taps, parameters, hosts, tables, structure }
+        Self { interface, origins, nodes, registers, outputs, taps, parameters, hosts, tables, memories, structure }
     }
 
     /// A netlist of the same design, with no logic yet.

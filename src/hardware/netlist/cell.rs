@@ -2,7 +2,7 @@
 
 use smallvec::{SmallVec, smallvec};
 
-use super::{HostId, Net, ParameterId, Pin, RegisterId, TableId};
+use super::{HostId, MemoryId, Net, ParameterId, Pin, RegisterId, TableId};
 use crate::base::support::sign_extend;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -36,6 +36,12 @@ pub enum Cell {
     SignExtend(Net),
     /// The word of a table at an index, which has just the bits that the table needs. Past the end it is 0.
     Lookup(TableId, Net),
+    /// What a memory holds at the start of the instant. The address has just the bits that the memory needs, and past
+    /// the end the word is not specified.
+    Read(MemoryId, Net),
+    /// The word that this clocked read port took when it was last enabled. Before that, since power-up or a reset, it
+    /// is not specified: block RAM cannot reset it.
+    Fetched(MemoryId, u32),
     /// A list of arguments, and one more. Any other cell is the empty list.
     Argument(Net, Net),
     /// One output of a host module.
@@ -90,6 +96,8 @@ impl Cell {
             Self::ZeroExtend(_) => "zext",
             Self::SignExtend(_) => "sext",
             Self::Lookup(..) => "lookup",
+            Self::Read(..) => "read",
+            Self::Fetched(..) => "fetched",
             Self::Argument(..) => "argument",
             Self::Host { .. } => "host",
         }
@@ -97,10 +105,13 @@ impl Cell {
 
     pub fn operands(self) -> SmallVec<[Net; 3]> {
         match self {
-            Self::Constant(_) | Self::Input(_) | Self::Register(_) | Self::Parameter(_) => SmallVec::new(),
+            Self::Constant(_) | Self::Input(_) | Self::Register(_) | Self::Parameter(_) | Self::Fetched(..) => {
+                SmallVec::new()
+            }
             Self::Wire(a)
             | Self::Not(a)
             | Self::Lookup(_, a)
+            | Self::Read(_, a)
             | Self::Slice(a, _)
             | Self::ZeroExtend(a)
             | Self::SignExtend(a) => {
@@ -115,13 +126,13 @@ impl Cell {
 
     /// Whether the cell's output is not a function of earlier nets that is known here.
     pub fn is_opaque(self) -> bool {
-        matches!(self, Self::Wire(_) | Self::Argument(..) | Self::Host { .. } | Self::Parameter(_))
+        matches!(self, Self::Wire(_) | Self::Argument(..) | Self::Host { .. } | Self::Parameter(_) | Self::Read(..))
     }
 
     /// The same cell over other operands.
     pub fn map(self, mut new: impl FnMut(Net) -> Net) -> Self {
         match self {
-            Self::Constant(_) | Self::Input(_) | Self::Register(_) | Self::Parameter(_) => self,
+            Self::Constant(_) | Self::Input(_) | Self::Register(_) | Self::Parameter(_) | Self::Fetched(..) => self,
             Self::Wire(a) => Self::Wire(new(a)),
             Self::Proven { strict, relaxed } => Self::Proven { strict: new(strict), relaxed: new(relaxed) },
             Self::Loose { value, care } => Self::Loose { value: new(value), care: new(care) },
@@ -132,6 +143,7 @@ impl Cell {
             Self::ZeroExtend(a) => Self::ZeroExtend(new(a)),
             Self::SignExtend(a) => Self::SignExtend(new(a)),
             Self::Lookup(table, index) => Self::Lookup(table, new(index)),
+            Self::Read(memory, address) => Self::Read(memory, new(address)),
             Self::Argument(earlier, last) => Self::Argument(new(earlier), new(last)),
             Self::Host { module, output, arguments } => Self::Host { module, output, arguments: new(arguments) },
         }

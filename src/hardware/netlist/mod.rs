@@ -2,6 +2,8 @@
 
 mod builder;
 mod cell;
+mod knowledge;
+mod memory;
 mod narrow;
 mod presence;
 mod ranges;
@@ -14,6 +16,8 @@ use std::sync::Arc;
 
 pub use builder::{Builder, Laws};
 pub use cell::{Cell, Operator};
+pub use knowledge::Rails;
+pub use memory::{FetchPort, Memory, WritePort};
 pub use narrow::narrow;
 pub use presence::read_present_values;
 pub use structure::{PartKind, Position, Structure};
@@ -27,7 +31,7 @@ ids!(
     /// The output of one cell. It has no default: a missing net taken as constant 0 would be a wrong circuit.
     Net
 );
-ids!(RegisterId, ParameterId, HostId, TableId);
+ids!(RegisterId, ParameterId, HostId, TableId, MemoryId);
 
 impl Net {
     /// Every netlist starts with these two one-bit constants.
@@ -49,6 +53,7 @@ pub struct Netlist {
     pub parameters: PrimaryMap<ParameterId, Parameter>,
     pub hosts: PrimaryMap<HostId, HostModule>,
     pub tables: PrimaryMap<TableId, Table>,
+    pub memories: PrimaryMap<MemoryId, Memory>,
     pub structure: Arc<Structure>,
 }
 
@@ -256,9 +261,10 @@ impl Netlist {
         probes
     }
 
-    /// The outputs and the kept taps.
+    /// The outputs, the kept taps, and the ports of the memories.
     pub fn observed(&self) -> impl Iterator<Item = Net> + '_ {
-        self.outputs.iter().map(|output| output.1).chain(self.taps.iter().filter(|tap| tap.is_kept).map(|tap| tap.net))
+        let kept = self.taps.iter().filter(|tap| tap.is_kept).map(|tap| tap.net);
+        self.outputs.iter().map(|output| output.1).chain(kept).chain(self.memories.values().flat_map(Memory::port_nets))
     }
 
     /// What is observed, and what the registers take next.
@@ -293,13 +299,14 @@ impl Netlist {
         arguments
     }
 
-    /// Computes a cell from the values of its operands. Sources and host modules give `None`.
+    /// Computes a cell from the values of its operands. Sources, memories and host modules give `None`.
     pub fn evaluate(&self, node: &Node, value: impl Fn(Net) -> u64) -> Option<u64> {
         let result = match node.cell {
             Cell::Constant(constant) => constant,
             Cell::Input(_) | Cell::Register(_) | Cell::Parameter(_) | Cell::Host { .. } | Cell::Argument(..) => {
                 return None;
             }
+            Cell::Read(..) | Cell::Fetched(..) => return None,
             Cell::Wire(a) | Cell::ZeroExtend(a) | Cell::Proven { strict: a, .. } | Cell::Loose { value: a, .. } => {
                 value(a)
             }

@@ -76,7 +76,7 @@ impl Plan<'_> {
             Cell::ZeroExtend(a) | Cell::SignExtend(a) => [width.min(whole(a)), 0, 0],
             Cell::Argument(_, last) => [1, whole(last), 0],
             Cell::Host { .. } => [1, 0, 0],
-            Cell::Lookup(_, index) => [whole(index), 0, 0],
+            Cell::Lookup(_, index) | Cell::Read(_, index) => [whole(index), 0, 0],
             Cell::Binary(Concat, _, b) => [width.saturating_sub(whole(b)), width.min(whole(b)), 0],
             Cell::Binary(ShiftLeft, _, b) => [width, amount(b), 0],
             Cell::Binary(op @ (ShiftRight | ShiftRightSigned), a, b) => {
@@ -116,6 +116,7 @@ impl Plan<'_> {
         });
         let built = match narrowed {
             Cell::Input(_) | Cell::Parameter(_) | Cell::Host { .. } | Cell::Lookup(..) => builder.add(narrowed, whole),
+            Cell::Read(..) | Cell::Fetched(..) => builder.add(narrowed, whole),
             Cell::Binary(Operator::Concat, _, low) if builder.width(low) == width => low,
             Cell::Binary(op, a, b) => builder.binary(if signed { op } else { op.unsigned() }, a, b),
             _ => builder.add(narrowed, width),

@@ -61,13 +61,15 @@ impl Netlist {
         rebuilt
     }
 
-    /// Takes over the outputs and taps of `old`, and translates the `next` of the registers already in place.
+    /// Takes over the outputs, taps and memories of `old`, and translates the `next` of the registers already in place.
     /// A register whose `next` has no translation must have no reader, and is left for the next sweep to drop.
     pub fn take_roots(&mut self, old: &Netlist, new: impl Fn(Net) -> Option<Net>) {
         let kept = |net: Net| new(net).expect("what is observed survives every pass");
         self.outputs = old.outputs.iter().map(|&(pin, net)| (pin, kept(net))).collect();
         let tap = |tap: &Tap| Some(Tap { net: if tap.is_kept { kept(tap.net) } else { new(tap.net)? }, ..*tap });
         self.taps = old.taps.iter().filter_map(tap).collect();
+        self.memories = old.memories.clone();
+        self.memories.values_mut().for_each(|memory| memory.translate(kept));
         for register in self.registers.values_mut().filter(|register| register.next != Net::DROPPED) {
             register.next = new(register.next).unwrap_or(Net::DROPPED);
         }

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::encodings::{Encoding, LONGEST_SHIFTED};
 use crate::base::model::OriginId;
 use crate::base::support::{EntityRef, HashMap, SecondaryMap};
-use crate::hardware::netlist::{Builder, Cell, Meaning, Net, Netlist, Operator, PartKind, Position};
+use crate::hardware::netlist::{Builder, Cell, Meaning, Memory, Net, Netlist, Operator, PartKind, Position};
 
 #[derive(Clone, Copy)]
 struct Count {
@@ -55,7 +55,8 @@ fn collect(netlist: &Netlist) -> BTreeMap<Position, Count> {
         counts.insert(position, Count { origin: tap.origin, restart, step, live, is_last: tap.net, last });
     }
     let kept = netlist.taps.iter().filter(|tap| tap.is_kept && !tap.meaning.is_about_a_count()).map(|tap| tap.net);
-    let observed = netlist.cone(netlist.outputs.iter().map(|output| output.1).chain(kept));
+    let ports = netlist.memories.values().flat_map(Memory::port_nets);
+    let observed = netlist.cone(netlist.outputs.iter().map(|output| output.1).chain(kept).chain(ports));
     counts.retain(|_, count| {
         observed[count.is_last.index()] && !matches!(netlist[count.is_last].cell, Cell::Constant(_))
     });

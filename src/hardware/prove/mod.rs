@@ -11,7 +11,7 @@ pub use search::Stimulus;
 pub use solver::{Atom, Solver};
 
 use self::pdr::Pdr;
-use crate::base::model::{PortId, Trace, Word};
+use crate::base::model::{Instant, PortId, Trace, Word};
 use crate::hardware::logic::{Blast, Lit, Precision};
 use crate::hardware::netlist::{Net, Netlist, Pin};
 
@@ -71,7 +71,7 @@ pub struct Counterexample {
     pub on_trace: Vec<usize>,
     /// Those, and the ones that were seen to be 1 on other traces.
     pub hit: Vec<usize>,
-    /// It rests on free choices for data or host modules, and may not replay.
+    /// It rests on free choices for data, memories or host modules, and may not replay.
     pub is_abstract: bool,
 }
 
@@ -92,6 +92,7 @@ pub fn refute(question: &Question, budget: &mut Budget) -> Result<Option<Counter
     if bad == Lit::FALSE {
         return Ok(None);
     }
+    let has_resets = blast.allow_resets();
     let relations = if question.assume_relations { blast.relations(netlist) } else { Vec::new() };
     let relations = blast.aig.all(relations);
     let mut assumed = blast.structural_facts(netlist);
@@ -111,7 +112,11 @@ pub fn refute(question: &Question, budget: &mut Budget) -> Result<Option<Counter
         let witness = model.shorten(witness);
         let on_trace = model.hits(&witness);
         on_trace.iter().for_each(|&index| hit[index] = true);
-        let trace = witness.iter().map(|inputs| present_inputs(netlist, &blast, inputs)).collect();
+        let instant = |(number, bits): (usize, &Vec<bool>)| Instant {
+            follows_reset: has_resets && number > 0 && witness[number - 1].last() == Some(&true),
+            inputs: present_inputs(netlist, &blast, bits),
+        };
+        let trace = witness.iter().enumerate().map(instant).collect();
         Counterexample {
             trace,
             on_trace,

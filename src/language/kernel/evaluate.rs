@@ -1,18 +1,23 @@
 //! Computes expressions and procedure calls, for constants and for the interpreter.
 
-use super::{Body, Call, Condition, ExprId, Op, RoutineId, SignalId, Status, Stmt, StmtId, Symbols, VariableId};
+use super::{
+    Body, Call, Condition, ExprId, MemoryId, Op, RoutineId, SignalId, Status, Stmt, StmtId, Symbols, VariableId,
+};
 use crate::base::model::{BinaryOp, Word};
 use crate::base::source::{Code, Problem, Span};
 use crate::base::support::{SecondaryMap, deep, mask};
 
 pub type Store = SecondaryMap<VariableId, Word>;
 
-/// The signals of an instant, as far as an expression has waited for them.
+/// The signals of an instant, as far as an expression has waited for them, and the memories.
 pub trait Signals {
     /// The value that a signal was given in this instant, if any.
     fn emitted(&self, signal: SignalId) -> Option<Word>;
 
     fn holds(&self, status: Status) -> bool;
+
+    /// What the program has last written there, if anything.
+    fn written(&self, memory: MemoryId, address: Word) -> Option<Word>;
 }
 
 /// For constants and the bodies of routines, which name no signal.
@@ -25,6 +30,10 @@ impl Signals for NoSignals {
 
     fn holds(&self, _: Status) -> bool {
         unreachable!("no signal is in scope")
+    }
+
+    fn written(&self, _: MemoryId, _: Word) -> Option<Word> {
+        unreachable!("no memory is in scope")
     }
 }
 
@@ -123,6 +132,13 @@ impl<'a> Evaluator<'a> {
                 at(&operands[1..], self.value(operands[0])).map_or(0, |chosen| self.value(chosen))
             }
             Op::Lookup(table, index) => at(&symbols.tables[table].words, self.value(index)).unwrap_or(0),
+            Op::Read(id, index) => match (self.value(index), &symbols.memories[id]) {
+                (address, memory) if address >= memory.length.into() => 0,
+                (address, memory) => self
+                    .signals
+                    .written(id, address)
+                    .unwrap_or_else(|| expr.ty.wrap(memory.contents.at(address as usize))),
+            },
             Op::Call(function, ref arguments) => {
                 let arguments = self.values(arguments);
                 self.apply(function, &arguments)
@@ -184,9 +200,10 @@ fn at<T: Copy>(elements: &[T], index: Word) -> Option<T> {
 }
 
 impl Symbols {
-    /// Whether the expression reads no variable and no signal.
+    /// Whether the expression reads no variable, signal or memory.
     pub fn is_static(&self, expr: ExprId) -> bool {
-        self.subexpressions(expr)
-            .all(|expr| !matches!(expr.op, Op::Variable(_) | Op::Value(_) | Op::PreValue(_) | Op::Status(_)))
+        self.subexpressions(expr).all(|expr| {
+            !matches!(expr.op, Op::Variable(_) | Op::Value(_) | Op::PreValue(_) | Op::Status(_) | Op::Read(..))
+        })
     }
 }

@@ -1,11 +1,11 @@
 //! Everything that statements refer to: signals, variables, expressions and host data.
 
 use super::{StmtId, Tree};
-use crate::base::model::{BinaryOp, OriginId, PortId, Strings, Type, UnaryOp, Word};
+use crate::base::model::{BinaryOp, Contents, OriginId, PortId, Strings, Type, UnaryOp, Word};
 use crate::base::source::Span;
 use crate::base::support::{HashSet, Name, PrimaryMap, ids};
 
-ids!(SignalId, VariableId, ConstantId, TableId, RoutineId, CountId, TestId, ExprId);
+ids!(SignalId, VariableId, ConstantId, TableId, MemoryId, RoutineId, CountId, TestId, ExprId);
 
 #[derive(Default)]
 pub struct Symbols {
@@ -13,6 +13,7 @@ pub struct Symbols {
     pub variables: PrimaryMap<VariableId, Variable>,
     pub constants: PrimaryMap<ConstantId, Constant>,
     pub tables: PrimaryMap<TableId, Table>,
+    pub memories: PrimaryMap<MemoryId, Memory>,
     pub routines: PrimaryMap<RoutineId, Routine>,
     pub counts: PrimaryMap<CountId, Count>,
     pub tests: PrimaryMap<TestId, Test>,
@@ -81,6 +82,16 @@ pub struct Table {
     pub name: Name,
     pub ty: Type,
     pub words: Vec<Word>,
+}
+
+pub struct Memory {
+    /// Its stem is the memory's name.
+    pub origin: OriginId,
+    pub ty: Type,
+    pub length: u32,
+    pub contents: Contents,
+    /// Whether it belongs to a `run` that a constant condition rules out.
+    pub is_dead: bool,
 }
 
 pub struct Constant {
@@ -185,6 +196,8 @@ pub enum Op {
     Select(Box<[ExprId]>),
     /// The same for a table.
     Lookup(TableId, ExprId),
+    /// The same for a memory, as it was at the start of the instant.
+    Read(MemoryId, ExprId),
 }
 
 impl Op {
@@ -194,6 +207,7 @@ impl Op {
             | Self::Cast(operand)
             | Self::Checked(operand, _)
             | Self::Lookup(_, operand)
+            | Self::Read(_, operand)
             | Self::Unary(_, operand)
             | Self::Bits(operand, _) => std::slice::from_ref(operand),
             Self::Binary(_, operands) | Self::Bit(operands) => operands,

@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use super::{Codes, Completion, CountId, ExprId, RoutineId, SignalId, Symbols, TestId, VariableId};
+use super::{Codes, Completion, CountId, ExprId, MemoryId, RoutineId, SignalId, Symbols, TestId, VariableId};
 use crate::base::model::OriginId;
 use crate::base::support::{Name, PrimaryMap, deep, ids};
 
@@ -17,6 +17,8 @@ pub enum Stmt {
     Emit(SignalId, Option<ExprId>),
     Assign(VariableId, ExprId),
     Call(Box<Call>),
+    /// An index and a value. It takes effect at the end of the instant.
+    Write(MemoryId, [ExprId; 2]),
     /// Loads a count. Only a surface copy has this: elsewhere the owner of the count does it.
     StartCount(CountId),
     Branch(Condition, [StmtId; 2]),
@@ -179,6 +181,7 @@ impl Stmt {
             Self::Emit(_, Some(expr)) | Self::Assign(_, expr) | Self::Branch(Condition::Data(expr), _) => {
                 smallvec::smallvec![*expr]
             }
+            Self::Write(_, operands) => operands[..].into(),
             Self::Call(call) => call.values[..].into(),
             Self::Var(..) | Self::Signal(..) => {
                 self.declared(symbols).iter().filter_map(|&variable| symbols.variables[variable].initial).collect()

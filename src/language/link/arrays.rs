@@ -9,7 +9,7 @@ use super::Linker;
 use crate::base::model::Type;
 use crate::base::source::{Code, Problem, Span};
 use crate::base::support::{Name, limits};
-use crate::language::kernel::{ExprId, Op, SignalId, Status, TableId, VariableId};
+use crate::language::kernel::{ExprId, MemoryId, Op, SignalId, Status, TableId, VariableId};
 use crate::language::syntax::ast;
 
 /// What an expression names, before it must be a value.
@@ -22,6 +22,8 @@ pub enum Array {
     Variables(Rc<[VariableId]>),
     Signals(Rc<[SignalId]>, Aspect),
     Constants(ConstantArray),
+    /// With its length.
+    Memory(MemoryId, u32),
 }
 
 /// What is asked of a signal.
@@ -55,6 +57,7 @@ impl Array {
             Self::Variables(variables) => variables.len(),
             Self::Signals(signals, _) => signals.len(),
             Self::Constants(constants) => constants.entries.len(),
+            Self::Memory(_, length) => *length as usize,
         }
     }
 }
@@ -136,6 +139,7 @@ impl Linker<'_> {
 
     pub(super) fn element(&mut self, array: &Array, index: Index, span: Span) -> Option<ExprId> {
         match (index, array) {
+            (_, Array::Memory(memory, _)) => Some(self.read_memory(*memory, index, span)),
             (Index::Constant(position), _) => self.element_at(array, position, span),
             (Index::Data(index), &Array::Constants(ConstantArray { ty, table: Some(table), .. })) => {
                 Some(self.add_expr(Op::Lookup(table, index), ty, span))
@@ -157,6 +161,7 @@ impl Linker<'_> {
         match array {
             Array::Variables(variables) => Some(self.read_variable(variables[position], span)),
             Array::Signals(signals, aspect) => self.read_signal(signals[position], *aspect, span),
+            Array::Memory(..) => unreachable!("a memory is never taken apart"),
             Array::Constants(ConstantArray { ty, entries, .. }) => {
                 // The entry keeps the place of its declaration, and this gives it that of the use.
                 let op = if ty.is_integer() { Op::Cast } else { Op::Convert };

@@ -106,6 +106,13 @@ impl Linker<'_> {
             ast::Expr::Name(ref name) => match self.local(name)? {
                 Local::Variable(variable) => Destination::Variable(variable),
                 Local::Variables(_) => return self.fail(not_a_value().at(*span)),
+                Local::Memory(_) => {
+                    let problem = Problem::error(
+                        Code::Type,
+                        format!("`{}` is a memory, which changes only between instants", name.name),
+                    );
+                    return self.fail(problem.at(*span).help(format!("write `next {}[i] := e`", name.name)));
+                }
                 _ => unreachable!("only a variable is assigned"),
             },
             ast::Expr::Index(base, index) => match &self.ast.exprs[base].node {

@@ -155,6 +155,7 @@ impl Linker<'_> {
         Some(match local {
             Some(Local::Variable(variable)) => Operand::Value(self.read_variable(variable, name.span)),
             Some(Local::Variables(variables)) => Operand::Array(Array::Variables(variables)),
+            Some(Local::Memory(memory)) => Operand::Array(Array::Memory(memory, self.symbols.memories[memory].length)),
             Some(Local::Number(index)) => Operand::Value(self.number(index.into(), name.span)),
             Some(Local::Counter(index)) => {
                 let narrow = self.read_variable(index, name.span);

@@ -51,6 +51,7 @@ impl<'a> Linker<'a> {
             .iter()
             .for_each(|(direction, declaration)| self.declare_ports(*direction, declaration, &mut interface));
         interface.relations = module.relations.iter().filter_map(|it| self.relation(it, &interface)).collect();
+        self.declare_memories(module);
         let root = self.statement(module.body);
         self.check_overrides(module);
         (interface, root)
@@ -118,6 +119,7 @@ impl<'a> Linker<'a> {
         for ((direction, formal), (actual, span)) in module.signals.iter().zip(actuals) {
             self.locals[formal.name.id] = actual.filter(|actual| self.connects(actual, span, *direction, formal));
         }
+        self.declare_memories(module);
         let body = self.statement(module.body);
         self.leave_data(hidden);
         self.around = outer;

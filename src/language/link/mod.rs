@@ -11,6 +11,7 @@ mod emissions;
 mod expressions;
 mod hierarchy;
 mod instances;
+mod memories;
 mod repetitions;
 mod routines;
 mod signals;
@@ -30,7 +31,7 @@ use self::traps::TrapBinding;
 use crate::base::model::{Origin, OriginId, Origins};
 use crate::base::source::{Code, Problem, Problems, Sources, Span};
 use crate::base::support::{HashMap, HashSet, Name, SecondaryMap, limits};
-use crate::language::kernel::{Program, SignalId, Store, Symbols, Tree, VariableId};
+use crate::language::kernel::{MemoryId, Program, SignalId, Store, Symbols, Tree, VariableId};
 use crate::language::resolve::{Resolution, Target, resolve};
 use crate::language::syntax::ast::{self, Ast, Ident, NameId};
 
@@ -70,6 +71,7 @@ pub fn link(ast: &Ast, sources: &Sources, request: &Request, problems: &mut Prob
         indices_read: 0,
         size: 0,
         bindings: 0,
+        memory_words: 0,
         is_too_large: false,
         has_unknown_type: false,
     };
@@ -82,7 +84,7 @@ pub fn link(ast: &Ast, sources: &Sources, request: &Request, problems: &mut Prob
     (!problems.has_errors()).then_some(Program { interface, origins, symbols, tree, root })
 }
 
-/// What the declaration of a signal, a trap, a variable or an index has made.
+/// What the declaration of a signal, a trap, a variable, a memory or an index has made.
 #[derive(Clone)]
 enum Local {
     Signal(SignalId),
@@ -90,6 +92,7 @@ enum Local {
     Trap(TrapBinding),
     Variable(VariableId),
     Variables(Rc<[VariableId]>),
+    Memory(MemoryId),
     /// The index of a `for`.
     Number(u32),
     /// The index of a `repeat`. It reads as an `integer`, however narrow it is kept.
@@ -124,6 +127,7 @@ struct Linker<'a> {
     size: u64,
     /// Instances so far, and their declarations.
     bindings: u64,
+    memory_words: i128,
     /// Stays set, unlike `size`, which starts again in each routine.
     is_too_large: bool,
     /// After a type that is not declared, mismatches would only repeat that error.

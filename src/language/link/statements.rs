@@ -72,6 +72,7 @@ impl<'a> Linker<'a> {
             S::Sustain(items) => ("sustain", &items[0].signal.name.name),
             S::For { index, .. } => ("for", &index.name),
             S::Assign(destination, _) => ("set", self.subject(*destination)),
+            S::Write(destination, _) => ("write", self.subject(*destination)),
             S::Call(call) => ("call", &call.name.name),
             S::LoopEach(_, delay) => ("each", awaited(delay)),
             S::Every(delay) => ("every", awaited(delay)),
@@ -97,6 +98,7 @@ impl<'a> Linker<'a> {
             S::Emit(items) => return self.emissions(items, origin),
             S::Sustain(items) => return self.emissions(items, origin).map(|emit| self.tree.sustain(emit, origin)),
             S::Assign(destination, value) => return self.assignment(*destination, *value, origin),
+            S::Write(destination, value) => return self.write_memory(*destination, *value, origin),
             S::Call(call) => return self.call(call, origin, |_, argument| argument),
             S::Sequence(steps) => {
                 let steps: Vec<StmtId> = steps.iter().map(|&step| self.statement(step)).collect();

@@ -25,6 +25,7 @@ impl<'a> Resolver<'a, '_> {
             }
         }
         module.relations.iter().flat_map(Relation::members).for_each(|member| self.element(member));
+        self.declare_memories(module);
         self.statement(module.body);
         self.resolve_jumps();
     }
@@ -37,6 +38,19 @@ impl<'a> Resolver<'a, '_> {
                 self.problems.push(redeclared(data.kind().noun(), &data.name, first));
             }
         }
+    }
+
+    /// Only the body of the module sees them. They share a name space with its constants.
+    fn declare_memories(&mut self, module: &Module) {
+        for ast::Variable { name, ty, initial } in &module.memories {
+            self.ty(ty);
+            self.expressions(initial.as_slice());
+            if let Some(&constant) = self.own_data.get(&(DataKind::Constant, name.name.clone())) {
+                self.problems.push(redeclared("name", name, self.resolution.globals.data(constant).name.span));
+            }
+        }
+        check_distinct("memory", module.memories.iter().map(|memory| &memory.name), self.problems);
+        module.memories.iter().for_each(|memory| self.variables.bind(memory.name.name.clone(), memory.name.id));
     }
 
     pub(super) fn data(&mut self, data: &'a Data) {

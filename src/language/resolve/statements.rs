@@ -43,7 +43,7 @@ impl<'a> Resolver<'a, '_> {
             }
             Stmt::Assertion(test) => self.condition(*test),
             Stmt::StaticAssert(claim) => self.expression(*claim),
-            Stmt::Assign(destination, value) => {
+            Stmt::Assign(destination, value) | Stmt::Write(destination, value) => {
                 self.destination(*destination, "assigned");
                 self.expression(*value);
             }

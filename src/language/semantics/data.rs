@@ -1,10 +1,12 @@
 //! The part of a round that decides tests and computes data.
 
 use super::incarnation::{InScope, Need};
-use super::round::{Doubt, Event, Round, Verdict};
+use super::round::{Doubt, Event, Round, Verdict, Write};
 use crate::base::model::{OriginId, Word};
 use crate::base::support::deep;
-use crate::language::kernel::{Condition, CountId, Evaluator, ExprId, Status, Stmt, StmtId, Test, TestId, VariableId};
+use crate::language::kernel::{
+    Condition, CountId, Evaluator, ExprId, Node, Status, Stmt, StmtId, Test, TestId, VariableId,
+};
 
 impl Round<'_> {
     /// Counts one occurrence, and says whether it is the last.
@@ -29,7 +31,12 @@ impl Round<'_> {
     fn truth(&mut self, test: TestId, doubt: Doubt, needs: &mut Vec<Need>) -> Option<bool> {
         let (parts, decisive) = match &self.program.symbols.tests[test] {
             Test::Status(status) => {
-                let known = InScope { signals: self.signals, was_present: &self.state.was_present }.status(*status);
+                let known = InScope {
+                    signals: self.signals,
+                    was_present: &self.state.was_present,
+                    written: &self.state.written,
+                }
+                .status(*status);
                 if let (None, Status::Present(signal)) = (known, status) {
                     needs.push(Need::Status(self.signals.of(*signal)));
                 }
@@ -74,7 +81,7 @@ impl Round<'_> {
     }
 
     /// Does the data work of a statement that starts, and gives the value that it emits or tests.
-    pub(super) fn compute(&mut self, stmt: &Stmt) -> Word {
+    pub(super) fn compute(&mut self, Node { stmt, origin, .. }: &Node) -> Word {
         let symbols = &self.program.symbols;
         match stmt {
             Stmt::Emit(_, Some(expr)) | Stmt::Branch(Condition::Data(expr), _) => {
@@ -84,6 +91,11 @@ impl Round<'_> {
                 let word = it.value(*expr);
                 it.assign(*variable, word);
             }),
+            &Stmt::Write(memory, operands) => {
+                let [address, value] = self.evaluate(&[], |it| operands.map(|operand| it.value(operand)));
+                let is_in_range = address < symbols.memories[memory].length.into();
+                self.record.writes.extend(is_in_range.then_some(Write { memory, address, value, origin: *origin }));
+            }
             Stmt::Call(call) => self.evaluate(&call.references, |it| it.call(call)),
             _ => {}
         }
@@ -100,7 +112,8 @@ impl Round<'_> {
 
     pub(super) fn evaluate<T>(&mut self, written: &[VariableId], work: impl FnOnce(&mut Evaluator) -> T) -> T {
         self.record.undo.extend(written.iter().map(|&variable| (variable, self.state.store[variable])));
-        let signals = InScope { signals: self.signals, was_present: &self.state.was_present };
+        let signals =
+            InScope { signals: self.signals, was_present: &self.state.was_present, written: &self.state.written };
         let mut evaluator = Evaluator::new(&self.program.symbols, &mut self.state.store, &signals);
         let result = work(&mut evaluator);
         self.record.fault = self.record.fault.or(evaluator.fault);

@@ -6,7 +6,9 @@ use smallvec::SmallVec;
 use crate::base::model::{OriginId, Word};
 use crate::base::source::{Code, Problem};
 use crate::base::support::{HashMap, PrimaryMap, SecondaryMap, ids};
-use crate::language::kernel::{Awaited, Evaluator, NoSignals, Program, SignalId, Signals, Status, StmtId, Store};
+use crate::language::kernel::{
+    Awaited, Evaluator, MemoryId, NoSignals, Program, SignalId, Signals, Status, StmtId, Store,
+};
 
 ids!(IncarnationId);
 
@@ -150,6 +152,7 @@ impl Incarnations {
 pub struct InScope<'a> {
     pub signals: &'a Incarnations,
     pub was_present: &'a SecondaryMap<SignalId, bool>,
+    pub written: &'a HashMap<(MemoryId, Word), Word>,
 }
 
 impl InScope<'_> {
@@ -171,6 +174,10 @@ impl Signals for InScope<'_> {
 
     fn holds(&self, status: Status) -> bool {
         self.status(status).expect("an expression waits for the statuses that it names")
+    }
+
+    fn written(&self, memory: MemoryId, address: Word) -> Option<Word> {
+        self.written.get(&(memory, address)).copied()
     }
 }
 

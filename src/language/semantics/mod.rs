@@ -14,11 +14,11 @@ use bitvec::vec::BitVec;
 
 pub use self::incarnation::{Incarnation, IncarnationId, Incarnations, Need, Pass};
 pub use self::round::Event;
-use self::round::{Record, Round};
+use self::round::{Record, Round, Write};
 use crate::base::model::{PortId, Trace, Word};
-use crate::base::source::Problem;
+use crate::base::source::{Code, Problem};
 use crate::base::support::{EntityRef, HashMap, SecondaryMap};
-use crate::language::kernel::{CountId, PauseId, Program, SignalId, SignalRole, Stmt, StmtId, Store};
+use crate::language::kernel::{CountId, MemoryId, PauseId, Program, SignalId, SignalRole, Stmt, StmtId, Store};
 
 /// What is kept from one instant to the next.
 #[derive(Clone, Default)]
@@ -29,9 +29,16 @@ pub struct State {
     /// How many occurrences each count still waits for.
     pub counts: SecondaryMap<CountId, u64>,
     store: Store,
+    /// The words of memories that have been written since power-up.
+    written: HashMap<(MemoryId, Word), Word>,
 }
 
 impl State {
+    /// Makes the next instant the first. The memories keep their contents.
+    pub fn reset(&mut self) {
+        *self = Self { written: std::mem::take(&mut self.written), ..Self::default() };
+    }
+
     /// What `emit next` has left for a signal whose scope goes on: a value, which is 0 for a pure one.
     pub fn pending(&self, program: &Program, signal: SignalId) -> Option<Word> {
         let pending = program.symbols.signals[signal].pending.filter(|&pending| self.was_present[pending])?;
@@ -105,13 +112,15 @@ impl Interpreter {
             let (is_complete, mut record) = Round::run(&self.program, &mut self.state, &selected, &mut signals);
             let (learned, fault) = signals.conclude(&self.program, &mut self.state.store, rounds);
             let is_complete = is_complete && !(record.is_provisional && learned);
+            let mut collision = None;
             if is_complete {
                 self.commit(&record, &signals);
+                collision = self.write_memories(&record.writes);
             } else {
                 record.undo.drain(..).rev().for_each(|(variable, word)| self.state.store[variable] = word);
             }
             if is_complete || !learned {
-                let fault = fault.or(record.fault.map(Problem::from));
+                let fault = fault.or(record.fault.map(Problem::from)).or(collision);
                 return Reaction {
                     signals,
                     selected,
@@ -128,8 +137,11 @@ impl Interpreter {
 
     /// Runs `trace` until an instant `is_wanted`, and gives that with the number of instants run.
     pub fn replay(&mut self, trace: &Trace, is_wanted: impl Fn(&Reaction) -> bool) -> Option<(usize, Reaction)> {
-        (1..).zip(trace).find_map(|(length, inputs)| {
-            let given: HashMap<PortId, Word> = inputs.iter().copied().collect();
+        (1..).zip(trace).find_map(|(length, instant)| {
+            if instant.follows_reset {
+                self.state.reset();
+            }
+            let given: HashMap<PortId, Word> = instant.inputs.iter().copied().collect();
             Some((length, self.react(&|port| given.get(&port).copied()))).filter(|(_, reaction)| is_wanted(reaction))
         })
     }
@@ -149,6 +161,25 @@ impl Interpreter {
             }
         }
         selected
+    }
+
+    /// Gives the fault of the first two writes to one word.
+    fn write_memories(&mut self, writes: &[Write]) -> Option<Problem> {
+        let (mut writers, mut collision, origins) = (HashMap::default(), None, &self.program.origins);
+        for &Write { memory, address, value, origin } in writes {
+            self.state.written.insert((memory, address), value);
+            if let (Some(first), None) = (writers.insert((memory, address), origin), &collision) {
+                let name = &origins[self.program.symbols.memories[memory].origin].stem;
+                let problem = Problem::error(
+                    Code::WriteCollision,
+                    format!("`{name}[{address}]` is written twice in one instant"),
+                );
+                collision = Some(
+                    problem.label(origins[first].span, "written here").label(origins[origin].span, "and again here"),
+                );
+            }
+        }
+        collision
     }
 
     fn commit(&mut self, record: &Record, signals: &Incarnations) {

@@ -7,7 +7,8 @@ use super::incarnation::{Emitter, Incarnations, Need, Pass};
 use crate::base::model::{OriginId, Word};
 use crate::base::support::{EntityRef, deep};
 use crate::language::kernel::{
-    Case, Codes, Completion, Condition, CountId, Fault, PauseId, Program, Stmt, StmtId, TestId, Thread, VariableId,
+    Case, Codes, Completion, Condition, CountId, Fault, MemoryId, PauseId, Program, Stmt, StmtId, TestId, Thread,
+    VariableId,
 };
 
 /// `None` where control must arrive. Where it only can, the index of the first [`Wait`] on the way.
@@ -32,11 +33,21 @@ pub enum Event {
     Decides(TestId, Pass, bool),
 }
 
+/// A word that a memory takes at the end of the instant.
+#[derive(Clone, Copy)]
+pub struct Write {
+    pub memory: MemoryId,
+    pub address: Word,
+    pub value: Word,
+    pub origin: OriginId,
+}
+
 #[derive(Default)]
 pub struct Record {
     pub events: Vec<Event>,
     pub waits: Vec<Wait>,
     pub(super) pauses: Vec<PauseId>,
+    pub(super) writes: Vec<Write>,
     pub(super) counts: Vec<(CountId, u64)>,
     /// The earlier values of the variables written, since the next round starts afresh.
     pub(super) undo: Vec<(VariableId, Word)>,
@@ -127,9 +138,9 @@ impl<'a> Round<'a> {
         let node = &self.program.tree[id];
         self.note(arrival, Event::Runs(id));
         let doubt = arrival.or_else(|| self.await_signals(id));
-        let value = if doubt.is_none() { self.compute(&node.stmt) } else { 0 };
+        let value = if doubt.is_none() { self.compute(node) } else { 0 };
         match &node.stmt {
-            Stmt::Nothing | Stmt::Assign(..) | Stmt::Call(_) | Stmt::StartCount(_) => {
+            Stmt::Nothing | Stmt::Assign(..) | Stmt::Call(_) | Stmt::Write(..) | Stmt::StartCount(_) => {
                 Outcome::of(Completion::TERMINATE, doubt)
             }
             Stmt::Pause(pause) | Stmt::Goto(pause) => {

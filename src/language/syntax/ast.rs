@@ -86,6 +86,7 @@ pub struct Module {
     pub signals: Vec<(Direction, Signal)>,
     pub relations: Vec<Relation>,
     pub data: Vec<Data>,
+    pub memories: Vec<Variable>,
     pub body: StmtId,
     /// The module named by each `run` in the body.
     pub runs: Vec<Ident>,
@@ -96,7 +97,7 @@ pub struct Module {
 impl Module {
     /// What each instance counts for: itself and its declarations.
     pub fn bindings(&self) -> u64 {
-        (1 + self.signals.len() + self.data.len()) as u64
+        (1 + self.signals.len() + self.data.len() + self.memories.len()) as u64
     }
 }
 
@@ -256,6 +257,8 @@ pub enum Stmt {
     Sustain(Vec<Emission>),
     /// To a variable with any subscripts.
     Assign(ExprId, ExprId),
+    /// The same after `next`, which is for a word of a memory.
+    Write(ExprId, ExprId),
     Call(Box<Call>),
     Sequence(Vec<StmtId>),
     Parallel(Vec<StmtId>),

@@ -84,6 +84,8 @@ pub enum StatementKind {
     Emit,
     Exit,
     Assign,
+    /// `next M[i] := e`.
+    Write,
     Call,
     Run,
     /// `[ p ]`.

@@ -67,6 +67,10 @@ impl Interp {
 
 impl Engine for Interp {
     fn reset(&mut self) {
+        self.interpreter.state.reset();
+    }
+
+    fn power_up(&mut self) {
         self.interpreter.state = State::default();
     }
 

@@ -3,6 +3,7 @@
 mod interp;
 #[cfg(feature = "jit")]
 mod jit;
+mod memories;
 mod straight;
 mod ternary;
 
@@ -22,8 +23,11 @@ pub struct Stop {
 }
 
 pub trait Engine {
-    /// Makes the next instant the first.
+    /// Makes the next instant the first. The memories keep their contents.
     fn reset(&mut self);
+
+    /// The same, and they get their initial contents back.
+    fn power_up(&mut self);
 
     /// Computes the outputs of the frame's block, and counts them.
     fn run_block(&mut self, frame: &mut Frame) -> Result<(), Box<Stop>>;

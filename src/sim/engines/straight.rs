@@ -1,5 +1,6 @@
 //! Runs a finished netlist by evaluating its cells in order.
 
+use super::memories::Memories;
 use super::{Engine, Stop, watched};
 use crate::base::support::EntityRef;
 use crate::hardware::netlist::{Cell, Net, Netlist, Operator};
@@ -15,6 +16,7 @@ pub struct Straight {
     computed: Vec<Net>,
     values: Vec<u64>,
     next: Vec<u64>,
+    memories: Memories,
 }
 
 impl Straight {
@@ -29,8 +31,16 @@ impl Straight {
             }
         }
         let values = netlist.nodes.keys().map(|net| netlist.constant(net).unwrap_or(0)).collect();
-        let mut engine =
-            Self { watched: watched(&netlist, layout), netlist, inputs, registers, computed, values, next: Vec::new() };
+        let mut engine = Self {
+            watched: watched(&netlist, layout),
+            memories: Memories::new(&netlist),
+            netlist,
+            inputs,
+            registers,
+            computed,
+            values,
+            next: Vec::new(),
+        };
         engine.reset();
         engine
     }
@@ -39,6 +49,11 @@ impl Straight {
 impl Engine for Straight {
     fn reset(&mut self) {
         self.next = self.registers.iter().map(|register| register.2).collect();
+    }
+
+    fn power_up(&mut self) {
+        self.reset();
+        self.memories = Memories::new(&self.netlist);
     }
 
     fn run_block(&mut self, frame: &mut Frame) -> Result<(), Box<Stop>> {
@@ -51,11 +66,16 @@ impl Engine for Straight {
                 values[net.index()] = match node.cell {
                     Cell::Binary(Operator::And, a, b) => value(a) & value(b),
                     Cell::Binary(Operator::Or, a, b) => value(a) | value(b),
-                    _ => self.netlist.evaluate(node, value).expect("a netlist that runs has no host data"),
+                    cell => self
+                        .netlist
+                        .evaluate(node, value)
+                        .or_else(|| self.memories.read(cell, value))
+                        .expect("a netlist that runs has no host data"),
                 };
             }
             self.watched.iter().for_each(|&(net, channel)| frame.outputs.set(channel, instant, values[net.index()]));
             self.next.iter_mut().zip(&self.registers).for_each(|(next, register)| *next = values[register.1.index()]);
+            self.memories.clock(&self.netlist, |net| values[net.index()]);
         }
         frame.count();
         Ok(())

@@ -1,5 +1,6 @@
 //! Runs a circuit that may be cyclic, with 0, 1 and ⊥ on its wires.
 
+use super::memories::Memories;
 use super::{Engine, Stop, watched};
 use crate::base::source::{Code, Problem};
 use crate::base::support::names::listed;
@@ -14,14 +15,22 @@ pub struct Ternary {
     state: PrimaryMap<RegisterId, u64>,
     /// `None` is ⊥.
     values: SecondaryMap<Net, Option<u64>>,
+    memories: Memories,
     instants: u64,
 }
 
 impl Ternary {
     pub fn new(netlist: Netlist, layout: &Layout) -> Self {
         let (watched, is_cyclic) = (watched(&netlist, layout), netlist.is_cyclic());
-        let mut engine =
-            Self { netlist, watched, is_cyclic, state: PrimaryMap::new(), values: SecondaryMap::new(), instants: 0 };
+        let mut engine = Self {
+            memories: Memories::new(&netlist),
+            netlist,
+            watched,
+            is_cyclic,
+            state: PrimaryMap::new(),
+            values: SecondaryMap::new(),
+            instants: 0,
+        };
         engine.reset();
         engine
     }
@@ -39,11 +48,11 @@ impl Ternary {
             Cell::Binary(Operator::Or, a, b) if node.width == 1 && [a, b].iter().any(|&it| values[it] == Some(1)) => {
                 Some(1)
             }
-            cell => cell
-                .operands()
-                .iter()
-                .all(|&it| values[it].is_some())
-                .then(|| self.netlist.evaluate(node, |it| values[it].unwrap_or(0)))?,
+            cell if cell.operands().iter().any(|&it| values[it].is_none()) => None,
+            cell => {
+                let value = |net: Net| values[net].expect("every operand is known");
+                self.netlist.evaluate(node, value).or_else(|| self.memories.read(cell, value))
+            }
         }
     }
 
@@ -86,6 +95,11 @@ impl Engine for Ternary {
         self.state = self.netlist.registers.values().map(|register| register.initial).collect();
     }
 
+    fn power_up(&mut self) {
+        self.reset();
+        self.memories = Memories::new(&self.netlist);
+    }
+
     fn run_block(&mut self, frame: &mut Frame) -> Result<(), Box<Stop>> {
         for instant in 0..frame.length {
             self.instants += 1;
@@ -97,9 +111,9 @@ impl Engine for Ternary {
                 frame.length = instant + 1;
                 return Err(stop);
             }
-            for (id, register) in self.netlist.registers.iter() {
-                self.state[id] = self.values[register.next].expect("every wire is known once every signal is");
-            }
+            let value = |net: Net| self.values[net].expect("every wire is known once every signal is");
+            self.netlist.registers.iter().for_each(|(id, register)| self.state[id] = value(register.next));
+            self.memories.clock(&self.netlist, value);
         }
         frame.count();
         Ok(())

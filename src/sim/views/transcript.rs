@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use crate::base::model::{Interface, PortId, Strings, Trace, Word};
+use crate::base::model::{Instant, Interface, PortId, Strings, Trace, Word};
 use crate::sim::Frame;
 
 fn append(text: &mut String, (id, word): (PortId, Option<Word>), interface: &Interface, strings: &Strings) {
@@ -24,12 +24,18 @@ pub fn listing(
     text
 }
 
-/// A line for each instant.
+/// A line for each instant, and for each reset.
 pub fn scenario_text(trace: &Trace, interface: &Interface, strings: &Strings) -> Vec<String> {
     let line = |inputs: &Vec<(PortId, Word)>| {
         listing(inputs.iter().map(|&(port, word)| (port, Some(word))), interface, strings)
     };
-    trace.iter().map(|inputs| format!("{};", line(inputs).trim_start())).collect()
+    let lines = |it: &Instant| {
+        it.follows_reset
+            .then(|| "!reset;".to_owned())
+            .into_iter()
+            .chain([format!("{};", line(&it.inputs).trim_start())])
+    };
+    trace.iter().flat_map(lines).collect()
 }
 
 #[derive(Clone, Copy, PartialEq)]

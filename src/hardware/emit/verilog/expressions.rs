@@ -8,7 +8,7 @@ use std::fmt::Write;
 
 use crate::base::support::{Name, SecondaryMap, mask};
 use crate::hardware::emit::ports::{Selection, bit_range};
-use crate::hardware::netlist::{Cell, Net, Netlist, Operator, TableId};
+use crate::hardware::netlist::{Cell, MemoryId, Net, Netlist, Operator, TableId};
 
 /// How tightly an expression binds. Only `&` inside `|` goes without brackets.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
@@ -31,6 +31,8 @@ pub struct Expressions<'a> {
     pub selections: SecondaryMap<Net, Option<Selection>>,
     /// The function that stands for each table.
     pub tables: SecondaryMap<TableId, Name>,
+    /// The name of each memory, and whether that is a function and not an array.
+    pub memories: SecondaryMap<MemoryId, (Name, bool)>,
     /// The nets whose name is declared `signed`.
     pub is_declared_signed: SecondaryMap<Net, bool>,
 }
@@ -61,8 +63,8 @@ pub fn operands_to_name(cell: Cell) -> smallvec::SmallVec<[Net; 3]> {
 
 impl<'a> Expressions<'a> {
     pub fn new(netlist: &'a Netlist) -> Self {
-        let (names, read, selections, tables, is_declared_signed) = Default::default();
-        Self { netlist, names, read, selections, tables, is_declared_signed }
+        let (names, read, selections, tables, memories, is_declared_signed) = Default::default();
+        Self { netlist, names, read, selections, tables, memories, is_declared_signed }
     }
 
     pub fn reference(&mut self, net: Net, context: Binding) -> String {
@@ -125,6 +127,7 @@ impl<'a> Expressions<'a> {
                 let index = self.reference(index, Binding::Choice);
                 format!("{}({index})", self.tables[table])
             }
+            Cell::Read(memory, address) => self.word_of(memory, address),
             Cell::Slice(a, low) => self.bits(a, low, width),
             Cell::ZeroExtend(a) => {
                 format!("{{{}, {}}}", literal(0, width - self.netlist[a].width), self.reference(a, Binding::Or))
@@ -137,6 +140,22 @@ impl<'a> Expressions<'a> {
             cell => unreachable!("{cell:?} has a name, or is gone from a finished netlist"),
         };
         (atom, Binding::Atom)
+    }
+
+    pub fn word_of(&mut self, memory: MemoryId, address: Net) -> String {
+        // In a concatenation an address has no sign, and its arithmetic wraps at its own width in every tool.
+        let is_plain = self.netlist.constant(address).is_some()
+            || self.names[address].is_some() && !self.is_declared_signed[address]
+            || matches!(
+                self.netlist[address].cell,
+                Cell::Slice(..) | Cell::ZeroExtend(_) | Cell::Binary(Operator::Concat, ..)
+            ) && self.names[address].is_none();
+        let address = self.reference(address, Binding::Choice);
+        match &self.memories[memory] {
+            (name, true) => format!("{name}({address})"),
+            (name, false) if is_plain => format!("{name}[{address}]"),
+            (name, false) => format!("{name}[{{{address}}}]"),
+        }
     }
 
     fn signed(&mut self, net: Net) -> String {

@@ -3,6 +3,7 @@
 mod checks;
 mod expressions;
 mod hosts;
+mod memories;
 mod outputs;
 mod registers;
 mod tables;
@@ -23,7 +24,7 @@ use super::ports::{ModulePort, Ports, Selection};
 use crate::base::model::OriginId;
 use crate::base::support::names::printable;
 use crate::base::support::{HashMap, Name, SecondaryMap, mask};
-use crate::hardware::netlist::{Cell, Net, Netlist, Parameter, Pin, RegisterId};
+use crate::hardware::netlist::{Cell, MemoryId, Net, Netlist, Parameter, Pin, RegisterId};
 
 /// An expression gets a wire of its own once it has more operators than this.
 const LONGEST_EXPRESSION: u32 = 9;
@@ -43,6 +44,7 @@ pub fn verilog(netlist: &Netlist, options: &VerilogOptions) -> String {
         ports,
         parameters,
         expressions: Expressions::new(netlist),
+        fetched: SecondaryMap::new(),
         unused: Vec::new(),
         text: String::new(),
     };
@@ -95,6 +97,8 @@ struct Writer<'a> {
     ports: Ports,
     namer: Namer<'a>,
     registers: SecondaryMap<RegisterId, Name>,
+    /// The register of each clocked read.
+    fetched: SecondaryMap<MemoryId, Vec<Name>>,
     parameters: Vec<Name>,
     expressions: Expressions<'a>,
     /// What nothing reads, to be tied off for the linters.
@@ -107,6 +111,7 @@ impl Writer<'_> {
         let outputs = self.list_outputs();
         self.header();
         self.declare_tables();
+        self.declare_memories();
         let (wires, driven) = self.choose_wires(&outputs);
         self.declare_registers(&outputs);
         let mut instances = HashMap::default();
@@ -123,6 +128,7 @@ impl Writer<'_> {
         self.host_instances(instances.into_values().collect());
         self.assign_outputs(&outputs);
         self.clock_registers(&outputs);
+        self.clock_memories();
         self.clock_outputs(&outputs);
         self.check_relations();
         self.tie_off_unused();
@@ -132,6 +138,9 @@ impl Writer<'_> {
     fn header(&mut self) {
         let ports = &self.ports;
         let _ = writeln!(self.text, "// {} Do not edit.\n", banner(self.netlist));
+        if self.options.reset.is_asynchronous() && self.netlist.memories.values().any(|it| !it.writes.is_empty()) {
+            self.text.push_str("// The reset also keeps the memories from being written, at the clock edge.\n// verilator lint_off SYNCASYNCNET\n");
+        }
         let _ = write!(self.text, "{}module {} ", timescale(self.options), spelled(&ports.module));
         if !self.parameters.is_empty() {
             let declare = |(it, name): (&Parameter, &Name)| {
@@ -177,6 +186,7 @@ impl Writer<'_> {
                     Some(self.expressions.selections[net].insert(inputs[&pin].clone()).spelled().into())
                 }
                 Cell::Register(register) => Some(self.registers[register].clone()),
+                Cell::Fetched(memory, port) => Some(self.fetched[memory][port as usize].clone()),
                 Cell::Parameter(parameter) => Some(self.parameters[parameter.0 as usize].clone()),
                 cell => {
                     let is_shared = fanouts[net] > 1 && !is_wiring || inner >= LONGEST_EXPRESSION;

@@ -71,10 +71,13 @@ impl Writer<'_> {
     pub(super) fn clock_registers(&mut self, outputs: &[Output]) {
         let enable = self.ports.clock_enable.clone();
         if self.netlist.registers.is_empty() {
-            self.unused.extend(enable.iter().map(ToString::to_string));
-            if self.output_registers(outputs).is_empty() {
-                self.unused.extend(["clk".to_owned(), self.ports.reset.to_string()]);
-            }
+            let (has_outputs, memories) =
+                (!self.output_registers(outputs).is_empty(), || self.netlist.memories.values());
+            let has_ports = memories().any(|memory| memory.port_nets().next().is_some());
+            let is_written = memories().any(|memory| !memory.writes.is_empty());
+            self.unused.extend(enable.iter().filter(|_| !has_ports).map(ToString::to_string));
+            self.unused.extend((!has_outputs && !has_ports).then(|| "clk".to_owned()));
+            self.unused.extend((!has_outputs && !is_written).then(|| self.ports.reset.to_string()));
             return;
         }
         self.open_block("Next state", &self.state_registers(), enable.as_deref());

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use super::Writer;
 use super::expressions::{dimension, literal};
+use crate::base::model::{Contents, OriginId};
 use crate::hardware::netlist::Cell;
 
 impl Writer<'_> {
@@ -18,23 +19,24 @@ impl Writer<'_> {
         for (id, origin) in used {
             let table = &self.netlist.tables[id];
             let name = self.namer.taken.fresh(&table.name);
-            let (index, index_width) = (self.namer.taken.fresh(&format!("{name}_index")), table.index_width());
-            let head = format!("function {}{name}(input {}{index});", dimension(table.width), dimension(index_width));
-            self.statement(1, &head, Some(origin));
-            self.statement(2, &format!("case ({index})"), None);
-            for (position, &word) in table.words.iter().enumerate() {
-                self.statement(
-                    3,
-                    &format!("{index_width}'d{position}: {name} = {};", literal(word, table.width)),
-                    None,
-                );
-            }
-            if table.words.len() < 1 << index_width {
-                self.statement(3, &format!("default: {name} = {};", literal(0, table.width)), None);
-            }
-            self.statement(2, "endcase", None);
-            self.statement(1, "endfunction", None);
+            let contents = Contents { words: table.words.clone(), fill: 0 };
+            self.table(&name, table.width, table.index_width(), &contents, origin);
             self.expressions.tables[id] = name;
         }
+    }
+
+    pub(super) fn table(&mut self, name: &str, width: u32, index_width: u32, contents: &Contents, origin: OriginId) {
+        let index = self.namer.taken.fresh(&format!("{name}_index"));
+        let head = format!("function {}{name}(input {}{index});", dimension(width), dimension(index_width));
+        self.statement(1, &head, Some(origin));
+        self.statement(2, &format!("case ({index})"), None);
+        for (position, &word) in contents.words.iter().enumerate() {
+            self.statement(3, &format!("{index_width}'d{position}: {name} = {};", literal(word, width)), None);
+        }
+        if contents.words.len() < 1 << index_width {
+            self.statement(3, &format!("default: {name} = {};", literal(contents.fill, width)), None);
+        }
+        self.statement(2, "endcase", None);
+        self.statement(1, "endfunction", None);
     }
 }

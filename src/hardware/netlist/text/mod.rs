@@ -21,6 +21,8 @@ const ROLES: [(Role, &str); 7] = [
     (Role::ShiftedCount, "shifted-count"),
     (Role::Data, "data"),
 ];
+/// Whether a memory must give old data to a clocked read that meets a write, or none can.
+const BYPASSES: [&str; 2] = ["old-data", "no-collision"];
 const MEANINGS: [(Meaning, &str); 3] =
     [(Meaning::Signal, "signal"), (Meaning::Value, "value"), (Meaning::Done, "done")];
 

@@ -3,11 +3,11 @@
 use std::collections::BTreeSet;
 use std::fmt::Write;
 
-use super::{MAGIC, MEANINGS, ROLES, VERSION};
+use super::{BYPASSES, MAGIC, MEANINGS, ROLES, VERSION};
 use crate::base::model::{OriginId, Relation};
 use crate::base::support::names::printable;
 use crate::base::support::{HashMap, mask};
-use crate::hardware::netlist::{Cell, Netlist, Parameter, Pin};
+use crate::hardware::netlist::{Cell, Memory, Netlist, Parameter, Pin};
 
 pub fn write(netlist: &Netlist) -> String {
     let (interface, origins) = (&netlist.interface, &netlist.origins);
@@ -48,6 +48,7 @@ pub fn write(netlist: &Netlist) -> String {
     used.extend(
         netlist.registers.values().map(|it| it.origin).chain(origins.instances.values().filter_map(|it| it.run)),
     );
+    used.extend(netlist.memories.values().map(|memory| memory.origin));
     let number: HashMap<OriginId, usize> = used.iter().copied().zip(0..).collect();
     // An instance is written straight after its `run`, so that every line refers only to earlier ones.
     let mut instances = origins.instances.values().filter_map(|it| Some((it.run?, it))).peekable();
@@ -68,6 +69,16 @@ pub fn write(netlist: &Netlist) -> String {
             );
         }
     }
+    for memory in netlist.memories.values() {
+        let Memory { name, width, length, contents, .. } = memory;
+        let words: String = contents.words.iter().map(|word| format!(" {word}")).collect();
+        let bypass = BYPASSES[usize::from(memory.is_bypass_free)];
+        let _ = writeln!(
+            text,
+            "memory {name} {width} {length} {bypass} @{} {}{words}",
+            number[&memory.origin], contents.fill
+        );
+    }
 
     for (net, node) in netlist.nodes.iter().skip(2) {
         let detail = match node.cell {
@@ -80,6 +91,8 @@ pub fn write(netlist: &Netlist) -> String {
             }
             Cell::Parameter(id) => format!(" {}", id.0),
             Cell::Lookup(table, _) => format!(" {}", table.0),
+            Cell::Read(memory, _) => format!(" {}", memory.0),
+            Cell::Fetched(memory, port) => format!(" {} {port}", memory.0),
             Cell::Slice(_, low) => format!(" {low}"),
             Cell::Host { module, output, .. } => format!(" {} {output}", module.0),
             _ => String::new(),
@@ -88,6 +101,15 @@ pub fn write(netlist: &Netlist) -> String {
         let operands: String = node.cell.operands().iter().map(|operand| format!(" n{}", operand.0)).collect();
         let _ =
             writeln!(text, "n{} = {} {}{operands}{detail} @{}", net.0, node.width, node.cell.name(), number[&origin]);
+    }
+    for (id, memory) in netlist.memories.iter() {
+        text.extend(memory.fetches.iter().map(|it| format!("fetch {} n{} n{}\n", id.0, it.enable.0, it.address.0)));
+        text.extend(
+            memory
+                .writes
+                .iter()
+                .map(|it| format!("write {} n{} n{} n{}\n", id.0, it.enable.0, it.address.0, it.data.0)),
+        );
     }
     text.extend(taps.iter().map(|(meaning, tap)| format!("{meaning} n{} @{}\n", tap.net.0, number[&tap.origin])));
     text.extend(netlist.outputs.iter().map(|&(output, net)| format!("output {} n{}\n", pin(output), net.0)));

@@ -55,6 +55,8 @@ pub struct Partition {
 fn is_logic(netlist: &Netlist, net: Net) -> bool {
     let is_gate = match netlist[net].cell {
         Cell::Binary(op, ..) => op.is_bitwise(),
+        // This choice is left whole, so that it can be dropped later.
+        Cell::Mux(_, then, otherwise) if netlist.is_fetched(then) || netlist.is_fetched(otherwise) => false,
         cell => matches!(cell, Cell::Mux(..) | Cell::Loose { .. } | Cell::Register(_)),
     };
     is_gate && netlist[net].width == 1

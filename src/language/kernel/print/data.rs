@@ -41,6 +41,23 @@ pub fn host_template(program: &Program, needs: &Needs) -> String {
 }
 
 impl Printer<'_> {
+    pub(super) fn memories(&mut self) {
+        let symbols = &self.program.symbols;
+        for (id, memory) in symbols.memories.iter().filter(|(_, memory)| !memory.is_dead) {
+            let (name, ty) = (self.name(Named::Memory(id)), symbols.type_name(memory.ty));
+            let literal = |bits: u64| self.literal(memory.ty.wrap(bits), memory.ty);
+            let contents = match (&memory.contents.words[..], memory.contents.fill) {
+                ([], 0) => String::new(),
+                ([], fill) => format!(" := {}", literal(fill)),
+                _ => {
+                    let words: Vec<String> = memory.contents.expanded(memory.length as usize).map(literal).collect();
+                    format!(" := {{{}}}", words.join(", "))
+                }
+            };
+            let _ = writeln!(self.text, "memory {name}{contents} : {ty}[{}];", memory.length);
+        }
+    }
+
     pub(super) fn data_unit(&mut self, needs: &Needs) {
         let symbols = &self.program.symbols;
         let combiners = symbols.signals.values().filter_map(|signal| signal.combine);
@@ -161,6 +178,9 @@ impl Printer<'_> {
             }
             Op::Lookup(table, index) => {
                 format!("{}[{}]", self.name(Named::Table(table)), deep(|| self.expression(index)))
+            }
+            Op::Read(memory, index) => {
+                format!("{}[{}]", self.name(Named::Memory(memory)), deep(|| self.expression(index)))
             }
             Op::Constant(id) => self.name(Named::Constant(id)).into(),
             Op::Variable(id) => self.name(Named::Variable(id)).into(),

@@ -9,7 +9,8 @@ use std::fmt::Write;
 
 use super::variables::watchers_share_variables;
 use super::{
-    ConstantId, Needs, Op, PauseId, Program, RoutineId, SignalId, SignalRole, Status, Stmt, TableId, TrapId, VariableId,
+    ConstantId, MemoryId, Needs, Op, PauseId, Program, RoutineId, SignalId, SignalRole, Status, Stmt, TableId, TrapId,
+    VariableId,
 };
 use crate::base::support::names::{Namespace, identifier};
 use crate::base::support::{HashMap, HashSet, Name};
@@ -20,6 +21,7 @@ enum Named {
     Variable(VariableId),
     Constant(ConstantId),
     Table(TableId),
+    Memory(MemoryId),
     Routine(RoutineId),
     Trap(TrapId),
     Label(PauseId),
@@ -71,6 +73,7 @@ pub fn print(program: &Program) -> String {
     for relation in &program.interface.relations {
         let _ = writeln!(printer.text, "relation {};", program.interface.show_relation(relation));
     }
+    printer.memories();
     printer.statement(&program.tree, program.root);
     printer.text + "\nend module\n"
 }
@@ -114,6 +117,7 @@ impl<'a> Printer<'a> {
             Named::Variable(id) => (1, symbols.variables[id].name.as_str()),
             Named::Constant(id) => (1, symbols.constants[id].name.as_str()),
             Named::Table(id) => (1, symbols.tables[id].name.as_str()),
+            Named::Memory(id) => (1, self.program.origins[symbols.memories[id].origin].stem.as_str()),
             Named::Routine(id) => (2, symbols.routines[id].name.as_str()),
             Named::Trap(id) => (3, tree.traps[id].as_str()),
             Named::Label(id) => (4, self.program.origins[tree.pauses[id].origin].stem.as_str()),

@@ -62,6 +62,14 @@ impl Printer<'_> {
             Stmt::Assign(variable, value) => {
                 format!("{} := {}", self.name(Named::Variable(*variable)), self.expression(*value))
             }
+            Stmt::Write(memory, [index, value]) => {
+                format!(
+                    "next {}[{}] := {}",
+                    self.name(Named::Memory(*memory)),
+                    self.expression(*index),
+                    self.expression(*value)
+                )
+            }
             Stmt::Call(call) => {
                 let references: Vec<_> = call.references.iter().map(|&it| self.name(Named::Variable(it))).collect();
                 let name = self.name(Named::Routine(call.procedure));

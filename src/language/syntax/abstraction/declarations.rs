@@ -9,7 +9,7 @@ impl Reader<'_> {
     pub(super) fn module(&mut self, node: NodeId) {
         let (parts, size_before) = (self.tree.parts(node), self.ast.size());
         let name = self.name(&parts);
-        let (mut signals, mut relations, mut data) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut signals, mut relations, mut data, mut memories) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
         for declaration in self.children(&parts, NodeKind::Declaration) {
             let items = self.tree.parts(declaration);
             match items.tokens[0].kind.direction() {
@@ -17,13 +17,14 @@ impl Reader<'_> {
                 None if items.has(Kind::Relation) => {
                     relations.extend(self.each(&items, NodeKind::Relation, Self::relation))
                 }
+                None if items.has(Kind::Word) && !items.has(Kind::Constant) => memories.extend(self.variables(&items)),
                 None => data.extend(self.data(&items)),
             }
         }
         let body = self.body(&parts);
         let runs = std::mem::take(&mut self.runs);
         let size = self.ast.size() - size_before - runs.len() as u64;
-        self.ast.modules.push(Module { name, signals, relations, data, body, runs, size });
+        self.ast.modules.push(Module { name, signals, relations, data, memories, body, runs, size });
     }
 
     pub(super) fn data_unit(&mut self, node: NodeId) {
@@ -85,7 +86,7 @@ impl Reader<'_> {
         self.optional_type(outer).expect("a whole node has its type")
     }
 
-    /// The variables of a `var`, or the constants of a `constant`.
+    /// The variables of a `var`, or likewise the items of a `constant` or a `memory`.
     pub(super) fn variables(&mut self, list: &Parts) -> Vec<Variable> {
         let mut variables = Vec::new();
         for group in self.children(list, NodeKind::TypedGroup) {

@@ -95,6 +95,7 @@ impl Reader<'_> {
             StatementKind::Named => Stmt::Named(self.name(parts), deep(|| self.statement(parts.nodes[0]))),
             StatementKind::Exit => Stmt::Exit(self.name(parts), self.optional_expression(parts)),
             StatementKind::Assign => Stmt::Assign(self.expression(parts.nodes[0]), self.expression(parts.nodes[1])),
+            StatementKind::Write => Stmt::Write(self.expression(parts.nodes[0]), self.expression(parts.nodes[1])),
             StatementKind::Call => Stmt::Call(Box::new(self.call(&self.tree.parts(parts.nodes[0])))),
             StatementKind::Run => Stmt::Run(Box::new(self.run(parts))),
             _ => return None,

@@ -76,6 +76,7 @@ impl Parser<'_> {
             || self.peek() == Kind::Relation
             || self.at_data_declaration()
             || self.at_word("generic") && self.ahead(1) == Kind::Constant
+            || self.at_word("memory") && self.ahead(1) == Kind::Name
     }
 
     fn declaration(&mut self) {
@@ -87,15 +88,17 @@ impl Parser<'_> {
 
     fn declared_items(&mut self) -> Parsed {
         self.eat_word_before("generic", &[Kind::Constant]);
-        let (kind, item): (_, fn(&mut Self) -> Parsed) = match self.bump().kind {
-            Kind::Relation => (NodeKind::Relation, Self::relation),
-            Kind::Type => (NodeKind::TypeItem, Self::type_item),
-            Kind::Constant => (NodeKind::TypedGroup, |parser| parser.typed_group(Self::constant_value)),
-            Kind::Function => (NodeKind::Routine, Self::function),
-            Kind::Procedure => (NodeKind::Routine, Self::procedure),
-            Kind::Task => (NodeKind::Routine, Self::signature),
-            _ => (NodeKind::Signal, Self::signal),
-        };
+        let (kind, item): (_, fn(&mut Self) -> Parsed) =
+            match if self.peek() == Kind::Name { self.bump_word() } else { self.bump() }.kind {
+                Kind::Word => (NodeKind::TypedGroup, |parser| parser.typed_group(Self::initial_value)),
+                Kind::Relation => (NodeKind::Relation, Self::relation),
+                Kind::Type => (NodeKind::TypeItem, Self::type_item),
+                Kind::Constant => (NodeKind::TypedGroup, |parser| parser.typed_group(Self::constant_value)),
+                Kind::Function => (NodeKind::Routine, Self::function),
+                Kind::Procedure => (NodeKind::Routine, Self::procedure),
+                Kind::Task => (NodeKind::Routine, Self::signature),
+                _ => (NodeKind::Signal, Self::signal),
+            };
         self.separated(Kind::Comma, |parser| parser.node(kind, item))?;
         match self.peek() {
             Kind::Semicolon => drop(self.bump()),

@@ -77,7 +77,11 @@ impl Parser<'_> {
     /// Whether what follows a statement with no `;` is another, and not a stray word.
     fn surely_starts_statement(&self) -> bool {
         match self.peek() {
-            Kind::Name if ["for", "switch", "static", "assert", "assume"].iter().any(|word| self.at_word(word)) => true,
+            Kind::Name
+                if ["for", "switch", "static", "assert", "assume", "next"].iter().any(|word| self.at_word(word)) =>
+            {
+                true
+            }
             Kind::Name | Kind::Integer => matches!(self.ahead(1), Kind::Assign | Kind::Colon),
             kind => kind != Kind::Do,
         }
@@ -147,6 +151,10 @@ impl Parser<'_> {
                 self.tokens[self.at].kind = if word == "for" { Kind::For } else { Kind::Switch };
                 let keyword = self.bump();
                 self.compound_statement(keyword)
+            }
+            "next" if self.ahead(1) == Kind::Name => {
+                self.bump_word();
+                self.assignment().map(|_| StatementKind::Write)
             }
             "assert" | "assume" => {
                 self.bump_word();

@@ -51,6 +51,8 @@ pub struct Jit {
     /// The state, and working space.
     memory: Vec<u64>,
     initial_memory: Vec<u64>,
+    /// The words from here on are those of tables and of the design's memories, which a reset leaves alone.
+    kept_from: usize,
     sizes: (usize, usize),
 }
 
@@ -139,7 +141,7 @@ impl Jit {
         let mut code =
             Code { builder, inputs: exchange, outputs: exchange, memory, length, initial_memory: Vec::new() };
         (code.inputs, code.outputs) = (code.load(exchange, 0), code.load(exchange, 1));
-        stepwise::generate(&mut code, netlist, layout);
+        let kept_from = stepwise::generate(&mut code, netlist, layout);
         let counts = code.load(exchange, 2);
         code.count_outputs(layout, counts);
         let Code { mut builder, initial_memory, .. } = code;
@@ -155,12 +157,16 @@ impl Jit {
         // SAFETY: the function was declared above with these two parameters, in the host's calling convention.
         let entry = unsafe { std::mem::transmute::<*const u8, Entry>(module.get_finalized_function(function)) };
         let sizes = (layout.inputs.words, layout.outputs.words);
-        Some(Self { module: Some(module), entry, memory: initial_memory.clone(), initial_memory, sizes })
+        Some(Self { module: Some(module), entry, memory: initial_memory.clone(), initial_memory, kept_from, sizes })
     }
 }
 
 impl Engine for Jit {
     fn reset(&mut self) {
+        self.memory[..self.kept_from].copy_from_slice(&self.initial_memory[..self.kept_from]);
+    }
+
+    fn power_up(&mut self) {
         self.memory.copy_from_slice(&self.initial_memory);
     }
 
@@ -172,7 +178,7 @@ impl Engine for Jit {
     fn run(&mut self, frame: &mut Frame, refill: &mut dyn FnMut(&mut Frame) -> bool) -> Result<(), Box<Stop>> {
         let none = std::ptr::null_mut();
         let mut exchange = Exchange { inputs: none, outputs: none, counts: none, frame, refill, sizes: self.sizes };
-        // SAFETY: the code touches only the words of `memory` that its generator allocated, and the channels of the
+        // SAFETY: the code touches only the words of `memory` that its generator allocated (a table or a memory has one for every address), and the channels of the
         // layout, in blocks whose size `next_block` has checked.
         unsafe { (self.entry)(&raw mut exchange, self.memory.as_mut_ptr()) };
         Ok(())

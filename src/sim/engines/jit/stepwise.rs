@@ -9,7 +9,7 @@ use cranelift_codegen::ir::{InstBuilder, Value};
 use super::Code;
 use super::bytes::Bytes;
 use crate::base::support::{EntityRef, PrimaryMap, SecondaryMap, deep, mask};
-use crate::hardware::netlist::{Cell, Net, Netlist, Operator, RegisterId, Table, TableId};
+use crate::hardware::netlist::{Cell, Memory, MemoryId, Net, Netlist, Operator, RegisterId, Table, TableId};
 use crate::sim::Layout;
 use crate::sim::engines::watched;
 
@@ -25,23 +25,42 @@ struct Step<'a, 'b> {
     state: Value,
     /// Where each table starts in the memory.
     tables: PrimaryMap<TableId, usize>,
+    memories: PrimaryMap<MemoryId, Ram>,
     /// Sources and inverses are not kept, but made again where they are used: that is cheaper than a spill.
     values: SecondaryMap<Net, Option<Value>>,
 }
 
-pub fn generate(code: &mut Code, netlist: &Netlist, layout: &Layout) {
+/// Where the words of a memory start, and those of its clocked reads.
+#[derive(Clone, Copy)]
+struct Ram {
+    words: usize,
+    fetched: usize,
+    /// Takes the data of a write that is not enabled.
+    spare: usize,
+}
+
+/// Gives the first word that a reset must leave alone.
+pub fn generate(code: &mut Code, netlist: &Netlist, layout: &Layout) -> usize {
     // The state is read from one half of the memory and written to the other, and they change places each instant.
     let registers = netlist.registers.len();
     code.initial_memory.extend((0..2).flat_map(|_| netlist.registers.values()).map(|register| register.initial));
     let (current_half, watched) = (code.allocate(1), watched(netlist, layout));
     let input_bytes = Bytes::allocate(code, layout.inputs.pins.iter().map(|pin| pin.1));
     let output_bytes = Bytes::allocate(code, watched.iter().map(|output| output.1));
+    let kept_from = code.initial_memory.len();
     let store_table = |table: &Table| {
         let first = code.initial_memory.len();
         code.initial_memory.extend(table.padded());
         first
     };
     let tables = netlist.tables.values().map(store_table).collect();
+    let store_memory = |memory: &Memory| {
+        let (fetched, spare, words) =
+            (code.allocate(memory.fetches.len()), code.allocate(1), code.initial_memory.len());
+        code.initial_memory.extend(memory.padded());
+        Ram { words, fetched, spare }
+    };
+    let memories = netlist.memories.values().map(store_memory).collect();
     input_bytes.spread_inputs(code);
     let (body, after) = (code.builder.create_block(), code.builder.create_block());
     let [instant, half] = [(); 2].map(|()| code.builder.append_block_param(body, I64));
@@ -55,8 +74,18 @@ pub fn generate(code: &mut Code, netlist: &Netlist, layout: &Layout) {
     let [state, next_state, input_words, output_words] =
         bases.map(|(base, offset)| code.builder.ins().iadd(base, offset));
     let bytes = code.builder.ins().iadd(code.memory, instant);
-    let mut step =
-        Step { code, netlist, layout, input_bytes, bytes, input_words, state, tables, values: SecondaryMap::new() };
+    let mut step = Step {
+        code,
+        netlist,
+        layout,
+        input_bytes,
+        bytes,
+        input_words,
+        state,
+        tables,
+        memories,
+        values: SecondaryMap::new(),
+    };
     let (mut outputs_of, mut registers_of) =
         (SecondaryMap::<Net, Vec<_>>::new(), SecondaryMap::<Net, Vec<RegisterId>>::new());
     watched.iter().for_each(|&(net, channel)| outputs_of[net].push(channel));
@@ -75,6 +104,7 @@ pub fn generate(code: &mut Code, netlist: &Netlist, layout: &Layout) {
             }
         }
     }
+    netlist.memories.iter().for_each(|(id, memory)| step.clock(step.memories[id], memory));
     let following = code.builder.ins().iadd_imm_u(instant, 1);
     let goes_on = code.builder.ins().icmp(IntCC::UnsignedLessThan, following, code.length);
     code.builder.ins().brif(goes_on, body, &[following.into(), other_half.into()], after, []);
@@ -82,6 +112,7 @@ pub fn generate(code: &mut Code, netlist: &Netlist, layout: &Layout) {
     code.builder.switch_to_block(after);
     code.store(code.memory, current_half, other_half);
     output_bytes.gather_outputs(code);
+    kept_from
 }
 
 impl Step<'_, '_> {
@@ -119,6 +150,36 @@ impl Step<'_, '_> {
         self.ins().sshr_imm_u(raised, i64::from(64 - width))
     }
 
+    /// The machine's address of word `index`, counted from the start of the memory.
+    fn place_of(&mut self, index: Value) -> Value {
+        let (offset, memory) = (self.ins().ishl_imm_u(index, 3), self.code.memory);
+        self.ins().iadd(memory, offset)
+    }
+
+    fn word_at(&mut self, first: usize, index: Net) -> Value {
+        let index = self.number(index, false);
+        let place = self.place_of(index);
+        self.code.load(place, first)
+    }
+
+    /// Ends an instant with no branch, which random enables would mispredict.
+    fn clock(&mut self, ram: Ram, memory: &Memory) {
+        for (slot, port) in (ram.fetched..).zip(&memory.fetches) {
+            let (enable, word) = (self.number(port.enable, false), self.word_at(ram.words, port.address));
+            let held = self.code.load(self.code.memory, slot);
+            let next = self.ins().select(enable, word, held);
+            self.code.store(self.code.memory, slot, next);
+        }
+        for port in &memory.writes {
+            let [enable, address, data] = [port.enable, port.address, port.data].map(|net| self.number(net, false));
+            let (word, spare) =
+                (self.ins().iadd_imm_u(address, ram.words as i64), self.code.constant(ram.spare as u64));
+            let index = self.ins().select(enable, word, spare);
+            let place = self.place_of(index);
+            self.code.store(place, 0, data);
+        }
+    }
+
     fn compute(&mut self, net: Net) -> Option<Value> {
         let width = self.netlist[net].width;
         let unclean = match self.netlist[net].cell {
@@ -134,11 +195,10 @@ impl Step<'_, '_> {
                 let (select, then, otherwise) = (self.number(select, false), self.value(then), self.value(otherwise));
                 return Some(self.ins().select(select, then, otherwise));
             }
-            Cell::Lookup(table, index) => {
-                let index = self.number(index, false);
-                let (offset, memory) = (self.ins().ishl_imm_u(index, 3), self.code.memory);
-                let entry = self.ins().iadd(memory, offset);
-                return Some(self.code.load(entry, self.tables[table]));
+            Cell::Lookup(table, index) => return Some(self.word_at(self.tables[table], index)),
+            Cell::Read(memory, address) => return Some(self.word_at(self.memories[memory].words, address)),
+            Cell::Fetched(memory, port) => {
+                return Some(self.code.load(self.code.memory, self.memories[memory].fetched + port as usize));
             }
             Cell::ZeroExtend(a) => return Some(self.number(a, false)),
             Cell::SignExtend(a) => self.number(a, true),

@@ -9,12 +9,11 @@ impl Reader<'_> {
     pub(super) fn node(&mut self) -> Read<()> {
         require(self.word == format!("n{}", self.netlist.nodes.len()), "a declaration, or the next net in order")?;
         require(self.word() == "=", "`=`")?;
-        let width = self.index("", 65, "a width from 1 to 64")?;
-        require(width > 0, "a width from 1 to 64")?;
+        let width = self.width()?;
         let (cell, own_width) = self.cell(width)?;
         require(own_width == width, "a cell of the stated width")?;
-        let is_source = matches!(cell, Cell::Input(_) | Cell::Parameter(_));
-        require(!is_source || self.sources.insert(cell), "one cell for each input and parameter")?;
+        let is_source = matches!(cell, Cell::Input(_) | Cell::Parameter(_) | Cell::Fetched(..));
+        require(!is_source || self.sources.insert(cell), "one cell for each input, parameter and clocked read")?;
         let node = Node { cell, width, origin: self.origin()? };
         if let Cell::Register(id) = cell {
             self.netlist.registers[id].origin = node.origin;
@@ -72,6 +71,19 @@ impl Reader<'_> {
                     "an index with the bits that the table needs",
                 )?;
                 return Ok((Cell::Lookup(id, index), table.width));
+            }
+            "read" => {
+                let (address, id) = (self.net(1..=64)?, self.earlier_memory()?);
+                let memory = &self.netlist.memories[id];
+                require(
+                    self.netlist[address].width == memory.address_width(),
+                    "an address with the bits that the memory needs",
+                )?;
+                return Ok((Cell::Read(id, address), memory.width));
+            }
+            "fetched" => {
+                let (id, port) = (self.earlier_memory()?, self.index("", usize::MAX, "the number of a port")?);
+                return Ok((Cell::Fetched(id, port), self.netlist.memories[id].width));
             }
             "argument" => return Ok((Cell::Argument(self.list()?, self.net(1..=64)?), 1)),
             "host" => {

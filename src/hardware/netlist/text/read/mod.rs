@@ -1,6 +1,7 @@
 //! Text to a netlist. Everything that later stages take for granted is checked here.
 
 mod cells;
+mod memories;
 
 use std::sync::Arc;
 
@@ -30,6 +31,7 @@ pub fn read(file: &File) -> Result<Netlist, Problem> {
         sources,
         outputs,
         next_spans,
+        memory_words: 0,
     };
     reader.whole().map_err(|expected| {
         Problem::error(Code::Syntax, format!("expected {expected} in this netlist")).at(reader.span())
@@ -45,7 +47,7 @@ pub fn read(file: &File) -> Result<Netlist, Problem> {
         }
     }
     (netlist.interface, netlist.origins) = (Arc::new(interface), Arc::new(origins));
-    Ok(netlist.without_dead_cells())
+    Ok(netlist.without_dead_cells().without_idle_ports())
 }
 
 struct Reader<'a> {
@@ -59,10 +61,11 @@ struct Reader<'a> {
     ports: HashMap<Name, PortId>,
     /// The names of the ports, without their indices.
     declared: HashSet<Name>,
-    /// The inputs and parameters that have their cell.
+    /// The inputs, parameters and clocked reads that have their cell.
     sources: HashSet<Cell>,
     outputs: HashMap<Pin, Net>,
     next_spans: Vec<Span>,
+    memory_words: u32,
 }
 
 fn is_name(word: &str) -> bool {
@@ -97,6 +100,10 @@ impl<'a> Reader<'a> {
 
     fn value(&mut self, width: u32) -> Read<u64> {
         self.word().parse().ok().filter(|value| value & !mask(width) == 0).ok_or("a number that fits the width")
+    }
+
+    fn width(&mut self) -> Read<u32> {
+        self.word().parse().ok().filter(|width| (1..=64).contains(width)).ok_or("a width from 1 to 64")
     }
 
     fn name(&mut self) -> Read<Name> {
@@ -174,6 +181,7 @@ impl<'a> Reader<'a> {
         }
         require(self.word == "end" && lines.next().is_none(), "`end`, as the last line")?;
         require(!self.origins.origins.is_empty(), "a `place`")?;
+        self.check_fetches()?;
         let driven = Pin::all(&self.interface, false).into_iter().map(|pin| Some((pin, *self.outputs.get(&pin)?)));
         self.netlist.outputs = driven.collect::<Option<_>>().ok_or("an `output` line for every output")?;
         Ok(())
@@ -207,14 +215,16 @@ impl<'a> Reader<'a> {
                 self.netlist.hosts.push(host);
             }
             "table" => {
-                let (name, width, mut words) = (self.name()?, self.index("", 65, "a width from 1 to 64")?, Vec::new());
-                require(width > 0, "a width from 1 to 64")?;
+                let (name, width, mut words) = (self.name()?, self.width()?, Vec::new());
                 while self.has_more() || words.is_empty() {
                     words.push(self.value(width)?);
                 }
                 require(words.len() <= limits::ARRAY_LENGTH as usize, "a shorter table")?;
                 self.netlist.tables.push(Table { name, width, words: words.into() });
             }
+            "memory" => self.memory()?,
+            "fetch" => self.fetch_port()?,
+            "write" => self.write_port()?,
             "file" => {
                 self.origins.files.push(self.rest.trim().into());
                 self.rest = &self.rest[self.rest.len()..];
