@@ -1,8 +1,9 @@
 //! `tickwire report`.
 
 use super::console::{Console, Outcome};
-use super::ice40;
+
 use super::project::{Files, Level};
+use super::synthesis;
 use super::tools::Patience;
 use crate::hardware::causality;
 use crate::hardware::optimize::Optimization;
@@ -59,7 +60,7 @@ impl Report {
                 (&finished, report)
             }
         };
-        report.ice40 = self.target.map(|Target::Ice40| ice40::synthesize(netlist, self.patience)).transpose()?;
+        report.ice40 = self.target.map(|Target::Ice40| synthesis::synthesize(netlist, self.patience)).transpose()?;
         console.print(if self.json { report.json() } else { report.table() })
     }
 }
