@@ -1,20 +1,13 @@
 //! `tickwire report`.
 
 use super::console::{Console, Outcome};
-
 use super::project::{Files, Level};
-use super::synthesis;
+use super::synthesis::synthesize;
 use super::tools::Patience;
 use crate::hardware::causality;
 use crate::hardware::optimize::Optimization;
-use crate::inspect::report::{self, Size};
+use crate::inspect::report::{self, Family, Size};
 use crate::pipeline::{self, Loaded, Lowered};
-
-#[derive(Clone, Copy, clap::ValueEnum)]
-enum Target {
-    /// Run Yosys, and nextpnr if it is installed
-    Ice40,
-}
 
 #[derive(clap::Args)]
 pub struct Report {
@@ -23,9 +16,9 @@ pub struct Report {
     /// Print JSON instead of tables
     #[arg(long)]
     json: bool,
-    /// Add real LUTs, flip-flops and Fmax for this FPGA family
+    /// Add the LUTs, flip-flops, RAMs and multipliers that Yosys makes for this family of FPGAs
     #[arg(long, value_enum)]
-    target: Option<Target>,
+    target: Option<Family>,
     #[command(flatten)]
     level: Level,
     #[command(flatten)]
@@ -60,7 +53,7 @@ impl Report {
                 (&finished, report)
             }
         };
-        report.ice40 = self.target.map(|Target::Ice40| synthesis::synthesize(netlist, self.patience)).transpose()?;
+        report.synthesis = self.target.map(|family| synthesize(netlist, family, self.patience)).transpose()?;
         console.print(if self.json { report.json() } else { report.table() })
     }
 }

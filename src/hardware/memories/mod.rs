@@ -81,8 +81,8 @@ pub fn warnings(netlist: &Netlist) -> Vec<Problem> {
 
 /// The place of a read whose result is used in the instant in which it is made.
 pub fn blocking_read(netlist: &Netlist, memory: MemoryId) -> Option<OriginId> {
+    let reads = Some(std::mem::take(&mut netlist.combinational_reads()[memory])).filter(|reads| !reads.is_empty())?;
     let escapes = paths::escapes(netlist);
-    let reads = std::mem::take(&mut netlist.combinational_reads()[memory]);
     // The optimiser may have made another path of it, and then any read will do.
     reads.into_iter().min_by_key(|&read| (!escapes[read], netlist[read].origin)).map(|read| netlist[read].origin)
 }

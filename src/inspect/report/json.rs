@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::{Report, Size, Statements};
+use super::{Family, Report, Size, Statements, Synthesis};
 use crate::base::model::OriginId;
 use crate::hardware::emit::{Ports, VerilogOptions};
 
@@ -16,6 +16,15 @@ fn size(size: Size) -> Value {
 
 fn statements(counts: Statements) -> Value {
     json!({ "source": counts.source, "rewritten": counts.rewritten })
+}
+
+fn synthesis(it: &Synthesis) -> Value {
+    json!({
+        "luts": it.luts, "flip_flops": it.flip_flops, "carries": it.carries,
+        "rams": it.rams, "lut_rams": it.lut_rams, "multipliers": it.multipliers,
+        "fmax_mhz": it.timing.as_ref().and_then(|timing| timing.fmax.as_ref().ok()),
+        "device": it.timing.as_ref().map(|timing| timing.device),
+    })
 }
 
 fn joined<const N: usize>(objects: [Value; N]) -> Value {
@@ -49,19 +58,29 @@ impl Report<'_> {
             let instance = self.instance_path(origin.instance);
             joined([line(id), json!({ "column": origin.place.column, "instance": instance, "name": origin.stem.as_str(), "gates": gates })])
         });
-        let ice40 = self.ice40.as_ref().map(|it| {
-            json!({ "luts": it.luts, "flip_flops": it.flip_flops, "carries": it.carries, "fmax_mhz": it.fmax.as_ref().ok() })
+        let memories = self.memories.iter().map(|it| {
+            json!({
+                "name": it.path, "words": it.memory.length, "width": it.memory.width,
+                "read_ports": it.read_ports, "write_ports": it.memory.writes.len(),
+                "block_ram": it.blocked_by.is_none(),
+                "blocked_by": it.blocked_by.map(|read| joined([line(read), json!({ "column": origins[read].place.column })])),
+            })
         });
+        let of_family =
+            |family: Family| (family.key(), self.synthesis.as_ref().filter(|it| it.family == family).map(synthesis));
+        let families: Value = Family::ALL.into_iter().map(of_family).collect();
         let head = json!({ "format": FORMAT, "top": interface.module.as_str(), "statements": statements(self.statements.unwrap_or_default()) });
         let tail = json!({
             "unoptimized": self.unoptimized.map(size),
             "cyclic_gates": self.cyclic_gates,
-            "ice40": ice40,
+            "memories": memories.collect::<Value>(),
+            "longest_path_from": self.ends().map(|ends| ends[0]),
+            "longest_path_to": self.ends().map(|ends| ends[1]),
             "ports": clocking.into_iter().chain(pins).collect::<Value>(),
             "instances": instances.collect::<Value>(),
             "lines": self.lines.iter().map(|&(origin, cost)| joined([line(origin), size(cost)])).collect::<Value>(),
             "longest_path": path.collect::<Value>(),
         });
-        format!("{:#}\n", joined([head, size(self.total), tail]))
+        format!("{:#}\n", joined([head, size(self.total), families, tail]))
     }
 }

@@ -3,14 +3,18 @@
 //! A gate is a two-input AND once words are taken down to single bits; inverters are free. Depth is in those gates.
 
 mod json;
+mod memories;
+mod synthesis;
 mod table;
 
 use std::collections::BTreeMap;
 
+use self::memories::MemoryUse;
+pub use self::synthesis::{Family, Synthesis, Timing};
 use crate::base::model::{InstanceId, OriginId};
 use crate::base::support::SecondaryMap;
 use crate::hardware::logic::{Blast, Gate, Lit, Precision};
-use crate::hardware::netlist::{Netlist, Role};
+use crate::hardware::netlist::{Net, Netlist, Role};
 use crate::language::kernel::Program;
 
 const DEAREST_LINES: usize = 10;
@@ -48,6 +52,39 @@ struct Costs {
     by_origin: SecondaryMap<OriginId, Size>,
     /// Where each gate of the longest path comes from, from its start.
     longest_path: Vec<OriginId>,
+    path_ends: Option<[End; 2]>,
+}
+
+/// Where a path starts or ends. One that has a port goes on outside the module.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum End {
+    Register,
+    /// A memory or a host module.
+    Block,
+    Port,
+}
+
+impl End {
+    fn of_source(blast: &Blast, gate: usize) -> Self {
+        match blast.aig.gates[gate] {
+            Gate::Input(input) if (input as usize) < blast.pins.iter().map(|pin| pin.1.len()).sum() => Self::Port,
+            Gate::Input(_) => Self::Block,
+            _ => Self::Register,
+        }
+    }
+
+    fn of_sink(blast: &Blast, netlist: &Netlist, gate: usize) -> Self {
+        let has_gate = |net: Net| blast.bits(netlist, net).iter().any(|bit| bit.gate() == gate);
+        match () {
+            () if netlist.outputs.iter().any(|output| has_gate(output.1)) => Self::Port,
+            () if netlist.registers.values().any(|register| has_gate(register.next)) => Self::Register,
+            () => Self::Block,
+        }
+    }
+
+    fn name(self, port: &'static str) -> &'static str {
+        ["register", "block", port][self as usize]
+    }
 }
 
 impl Costs {
@@ -81,10 +118,15 @@ impl Costs {
             _ => None,
         };
         let deepest = (0..levels.len()).rev().max_by_key(|&gate| levels[gate]);
-        let path = std::iter::successors(deepest, before).filter(|&gate| levels[gate] > 0);
-        let mut longest_path: Vec<OriginId> = path.map(|gate| origins[gate]).collect();
-        longest_path.reverse();
-        Self { by_origin, longest_path }
+        let path: Vec<usize> = std::iter::successors(deepest, before).filter(|&gate| levels[gate] > 0).collect();
+        let path_ends = path.first().zip(path.last()).map(|(&last, &first)| {
+            let Gate::And(a, b) = aig.gates[first] else { unreachable!("a path is made of gates") };
+            [
+                End::of_source(&blast, a.gate()).max(End::of_source(&blast, b.gate())),
+                End::of_sink(&blast, netlist, last),
+            ]
+        });
+        Self { by_origin, longest_path: path.into_iter().rev().map(|gate| origins[gate]).collect(), path_ends }
     }
 
     fn total(&self) -> Size {
@@ -100,15 +142,6 @@ pub struct Statements {
     pub rewritten: u64,
 }
 
-/// What synthesis for iCE40 made of the Verilog.
-pub struct Ice40 {
-    pub luts: u64,
-    pub flip_flops: u64,
-    pub carries: u64,
-    /// In MHz, or why there is none.
-    pub fmax: Result<f64, String>,
-}
-
 pub struct Report<'a> {
     netlist: &'a Netlist,
     pub total: Size,
@@ -117,13 +150,15 @@ pub struct Report<'a> {
     pub unoptimized: Option<Size>,
     /// The gates of a cyclic circuit before it was unrolled.
     pub cyclic_gates: Option<u64>,
-    pub ice40: Option<Ice40>,
+    pub synthesis: Option<Synthesis>,
+    memories: Vec<MemoryUse<'a>>,
     /// What each instance costs, without those inside it.
     instances: SecondaryMap<InstanceId, (Statements, Size)>,
     /// A place on each of the dearest lines, with the cost of the line in all instances.
     lines: Vec<(OriginId, Size)>,
     /// The places along the longest path, each with the gates of it that stand there.
     path: Vec<(OriginId, usize)>,
+    path_ends: Option<[End; 2]>,
 }
 
 impl<'a> Report<'a> {
@@ -146,7 +181,9 @@ impl<'a> Report<'a> {
             statements: None,
             unoptimized: None,
             cyclic_gates: None,
-            ice40: None,
+            synthesis: None,
+            memories: memories::memories(netlist),
+            path_ends: costs.path_ends,
             instances,
             lines,
             path,
@@ -162,6 +199,11 @@ impl<'a> Report<'a> {
         }
         let count = |program: &Program| program.tree.statement_count(program.root);
         self.statements = Some(Statements { source: count(source), rewritten: count(rewritten) });
+    }
+
+    /// What the longest path starts at, and ends at.
+    fn ends(&self) -> Option<[&'static str; 2]> {
+        self.path_ends.map(|[start, end]| [start.name("input"), end.name("output")])
     }
 
     /// `Top.Outer.Inner`.

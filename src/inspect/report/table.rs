@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use super::{Report, Size};
-use crate::base::support::names::{columns, printable};
+use crate::base::support::names::{columns, counted, printable};
 
 const MOST_INSTANCES: usize = 40;
 const MOST_PATH_STEPS: usize = 30;
@@ -17,7 +17,9 @@ impl Report<'_> {
         if let Some(gates) = self.cyclic_gates {
             let _ = writeln!(text, "cyclic: {gates} gates before unrolling");
         }
-        for part in [self.sizes(), self.synthesis(), self.by_instance(), self.by_line(), self.longest_path()] {
+        for part in
+            [self.sizes(), self.synthesis(), self.memories(), self.by_instance(), self.by_line(), self.longest_path()]
+        {
             text.extend(["\n", &part].into_iter().filter(|_| !part.is_empty()));
         }
         text
@@ -41,11 +43,41 @@ impl Report<'_> {
     }
 
     fn synthesis(&self) -> String {
-        self.ice40.as_ref().map_or_else(String::new, |it| {
-            let fmax =
-                it.fmax.as_ref().map_or_else(|why| format!("no Fmax: {why}"), |mhz| format!("Fmax {mhz:.1} MHz"));
-            format!("iCE40: {} LUTs, {} flip-flops, {} carries; {fmax}\n", it.luts, it.flip_flops, it.carries)
-        })
+        let Some(it) = &self.synthesis else { return String::new() };
+        let mut text =
+            format!("{}: {} LUTs, {} flip-flops, {} carries", it.family.title(), it.luts, it.flip_flops, it.carries);
+        let _ = write!(text, ", {}, {}", counted(it.rams, "block RAM"), counted(it.multipliers, "multiplier"));
+        text.extend((it.lut_rams > 0).then(|| format!(", {} of distributed RAM", counted(it.lut_rams, "cell"))));
+        text.extend(it.timing.as_ref().map(|timing| match &timing.fmax {
+            Ok(mhz) => format!("; Fmax {mhz:.1} MHz on the {}, from register to register", timing.device),
+            Err(why) => format!("; no Fmax: {why}"),
+        }));
+        text + "\n"
+    }
+
+    fn memories(&self) -> String {
+        let mut rows =
+            vec![["memory", "words", "bits each", "read ports", "write ports", "block RAM"].map(String::from).to_vec()];
+        let mut remarks = String::new();
+        for it in &self.memories {
+            let figures = [it.memory.length as usize, it.memory.width as usize, it.read_ports, it.memory.writes.len()];
+            let verdict = if it.blocked_by.is_some() { "no" } else { "yes" };
+            rows.push(
+                [it.path.clone()].into_iter().chain(figures.map(|it| it.to_string())).chain([verdict.into()]).collect(),
+            );
+            if let Some(read) = it.blocked_by {
+                let place = printable(&self.netlist.origins.line(read));
+                let _ =
+                    writeln!(remarks, "{}: the read at {place} is used in the instant in which it is made", it.path);
+            } else if it.memory.writes.len() > 1 {
+                let _ = writeln!(
+                    remarks,
+                    "{}: its writes may come together, and the RAM of most FPGAs has one or two ports for that",
+                    it.path
+                );
+            }
+        }
+        if self.memories.is_empty() { String::new() } else { columns(&rows) + &remarks }
     }
 
     fn by_instance(&self) -> String {
@@ -85,6 +117,9 @@ impl Report<'_> {
         }
         let rest: usize = self.path.iter().skip(MOST_PATH_STEPS).map(|step| step.1).sum();
         rows.extend((rest > 0).then(|| vec!["...".to_owned(), rest.to_string()]));
-        if self.path.is_empty() { String::new() } else { columns(&rows) }
+        let article = |end: &str| format!("{} {end}", if end.starts_with(['i', 'o']) { "an" } else { "a" });
+        self.ends().map_or_else(String::new, |[start, end]| {
+            format!("{}It starts at {} and ends at {}.\n", columns(&rows), article(start), article(end))
+        })
     }
 }
