@@ -50,9 +50,9 @@ impl Bits {
         };
         let mut latches: Vec<(String, Lit)> = Vec::new();
         for (id, memory) in &blast.memories {
-            let name = namer.taken.fresh(&netlist.memories[*id].name);
+            let (name, reads) = namer.memory(&netlist.memories[*id]);
             let words = memory.words.iter().enumerate().map(|(address, bits)| (format!("{name}[{address}]"), bits));
-            let ports = memory.fetched.iter().enumerate().map(|(port, bits)| (format!("{name}$read{port}"), bits));
+            let ports = reads.iter().map(ToString::to_string).zip(&memory.fetched);
             latches.extend(
                 words
                     .chain(ports)

@@ -7,7 +7,7 @@ use super::options::VerilogOptions;
 use crate::base::model::OriginId;
 use crate::base::support::names::Namespace;
 use crate::base::support::{Name, SecondaryMap};
-use crate::hardware::netlist::{Meaning, Net, Netlist, RegisterId, Role};
+use crate::hardware::netlist::{Meaning, Memory, Net, Netlist, RegisterId, Role};
 
 /// `name`, with as many `_` as it takes to be free.
 pub fn claim(taken: &mut Namespace, name: &str) -> Name {
@@ -66,6 +66,14 @@ impl<'a> Namer<'a> {
             };
         }
         names
+    }
+
+    /// The name of a memory, and of the register of each of its clocked reads.
+    pub fn memory(&mut self, memory: &Memory) -> (Name, Vec<Name>) {
+        let origins = &self.netlist.origins;
+        let name = self.taken.fresh(&origins.qualified(origins[memory.origin].instance, &memory.name, "_"));
+        let reads = memory.fetches.iter().map(|_| self.taken.fresh(&format!("{name}_read"))).collect();
+        (name, reads)
     }
 
     pub fn is_signal(&self, net: Net) -> bool {

@@ -16,20 +16,28 @@ impl Writer<'_> {
 
     pub(super) fn declare_memories(&mut self) {
         for (id, memory) in self.netlist.used_memories() {
-            let origins = &self.netlist.origins;
-            let name = self.namer.taken.fresh(&origins.qualified(origins[memory.origin].instance, &memory.name, "_"));
+            let (name, reads) = self.namer.memory(memory);
             self.section(&format!("Memory: {} words of {} bits", memory.length, memory.width), true);
             if self.is_table(memory) {
                 self.table(&name, memory.width, memory.address_width(), &memory.contents, memory.origin);
             } else {
                 self.array(&name, memory);
             }
-            for _ in &memory.fetches {
-                let register = self.namer.taken.fresh(&format!("{name}_read"));
+            for register in reads {
                 self.statement(1, &format!("reg {}{register};", dimension(memory.width)), None);
                 self.fetched[id].push(register);
             }
+            self.start_fetched(id, memory.width);
             self.expressions.memories[id] = (name, self.is_table(memory));
+        }
+    }
+
+    /// Block RAM has no initial value for what it has read, and the design needs none. This only keeps `x` out of waveforms.
+    fn start_fetched(&mut self, id: MemoryId, width: u32) {
+        if !self.fetched[id].is_empty() && !self.options.no_initial_values {
+            let lines: String =
+                self.fetched[id].iter().map(|name| format!("  initial {name} = {};\n", literal(0, width))).collect();
+            self.text += &format!("`ifndef SYNTHESIS\n{lines}`endif\n");
         }
     }
 
