@@ -83,12 +83,15 @@ struct Job<'a> {
 }
 
 impl<'a> Batch<'a> {
-    pub fn new(netlist: &Netlist, dice: &'a Dice) -> Self {
+    /// `None` if what is counted depends on what a memory holds. Then there is [`super::run_serially`].
+    pub fn new(netlist: &Netlist, dice: &'a Dice) -> Option<Self> {
         let is_counted: HashSet<usize> = dice.layout.counted().map(|channel| channel.offset).collect();
         let counted: Vec<_> =
             watched(netlist, &dice.layout).into_iter().filter(|(_, it)| is_counted.contains(&it.offset)).collect();
         let blast = Blast::new(netlist, counted.iter().map(|&(net, _)| net), Precision::Exact);
-        assert!(!blast.is_abstract, "a design with a memory is run serially");
+        if blast.is_abstract {
+            return None;
+        }
         let aig = &blast.aig;
         let live = aig.cone(counted.iter().map(|&(net, _)| blast.bit(net)), true);
         let latches: Vec<_> = aig.latches.iter().filter(|latch| live[latch.output.gate()]).collect();
@@ -115,7 +118,7 @@ impl<'a> Batch<'a> {
         }
         let latches = latches.iter().map(|latch| (latch.initial, operand(&slot_of, latch.next))).collect();
         let counted = counted.into_iter().map(|(net, channel)| (channel, operand(&slot_of, blast.bit(net)))).collect();
-        Self { dice, slots, gates, latches, counted }
+        Some(Self { dice, slots, gates, latches, counted })
     }
 
     /// Runs on all cores, adding to the counts of `frame`. With `until`, it stops as soon as that channel is 1.

@@ -1,4 +1,4 @@
-//! A batch of a design that has memories. Side by side, each run would need a copy of them. So each core takes one run
+//! A batch whose counts depend on what memories hold. Side by side, each run would need a copy of them. So each core takes one run
 //! after another, and the memory that a batch needs does not grow with its runs.
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};

@@ -188,8 +188,7 @@ impl Sim {
     ) -> Outcome {
         let (netlist, mut frame) = setup.for_batch(project, runs)?;
         let (dice, until) = (self.dice(project, &frame)?, self.awaited(project, &frame)?);
-        let (batch, start) =
-            (netlist.used_memories().next().is_none().then(|| Batch::new(&netlist, &dice)), Instant::now());
+        let (batch, start) = (Batch::new(&netlist, &dice), Instant::now());
         let progress = project.console.progress("simulating", runs.saturating_mul(instants));
         let (size, advance) = ((runs, instants), |amount| progress.advance(amount));
         let finding = match batch {
