@@ -72,7 +72,7 @@ pub struct Reaction {
     shown: HashMap<PortId, Word>,
     pub rounds: u32,
     pub is_stuck: bool,
-    /// A run-time fault. The instant went on as hardware would.
+    /// A run-time fault. The instant went on as hardware would. Of several, one comes first after which it may not.
     pub fault: Option<Problem>,
 }
 
@@ -120,7 +120,7 @@ impl Interpreter {
                 record.undo.drain(..).rev().for_each(|(variable, word)| self.state.store[variable] = word);
             }
             if is_complete || !learned {
-                let fault = fault.or(record.fault.map(Problem::from)).or(collision);
+                let fault = fault.or(collision).or(record.fault.map(Problem::from));
                 return Reaction {
                     signals,
                     selected,
