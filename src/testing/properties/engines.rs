@@ -3,7 +3,7 @@
 use proptest::{prop_assert, prop_assert_eq};
 
 use super::{
-    Checked, Flavor, LONG_RUN, Sample, all_probes, close, for_programs, go_on, lower, random_frame, reference, run,
+    Checked, Flavor, INSTANTS, LONG_RUN, Sample, all_probes, close, for_programs, go_on, lower, random_frame, run,
 };
 use crate::base::model::ProbeKind;
 use crate::base::source::{Code, Sources};
@@ -42,17 +42,32 @@ fn agree(Sample { program, .. }: &Sample) -> Checked {
             break;
         }
     }
-    for seed in 0..3 {
+    // Each run follows a reset. One that stopped short may have left other contents in the memories.
+    let mut interpreters = [program, &lowered.rewritten.program].map(|it| Interpreter::new(it.clone()));
+    let mut needs_power_up = true;
+    for seed in 0..4 {
         let mut frame = random_frame(program, &probes, seed);
-        let expected = reference(program, &frame);
+        for interpreter in &mut interpreters {
+            if needs_power_up {
+                *interpreter = Interpreter::new(interpreter.program.clone())
+            } else {
+                interpreter.state.reset()
+            }
+        }
+        let expected = go_on(&mut interpreters[0], &frame);
         prop_assert!(!expected.1 || closed.is_err(), "a program that sticks was accepted");
         let length = expected.0.len() + usize::from(expected.1);
         frame.length = length;
-        prop_assert_eq!(&reference(&lowered.rewritten.program, &frame), &expected, "interp, after rewriting");
+        prop_assert_eq!(&go_on(&mut interpreters[1], &frame), &expected, "interp, after rewriting");
         for (name, engine) in &mut engines {
-            engine.reset();
+            if needs_power_up {
+                engine.power_up()
+            } else {
+                engine.reset()
+            }
             prop_assert_eq!(&run(&mut **engine, &mut frame, length), &expected, "{}, seed {}", name, seed);
         }
+        needs_power_up = expected.0.len() < INSTANTS;
     }
     Ok(())
 }
@@ -81,6 +96,25 @@ fn on_data_that_depends_on_itself() {
 fn on_the_forms_for_hardware() {
     for_programs(Flavor::HARDWARE, 200, agree);
     for_programs(Flavor::CYCLIC_HARDWARE, 200, agree);
+}
+
+#[test]
+fn on_memories() {
+    for_programs(Flavor::MEMORIES, 300, agree);
+}
+
+#[test]
+fn the_random_programs_reach_every_kind_of_port() {
+    let seen = std::cell::RefCell::new([0; 4]);
+    for_netlists(Flavor::MEMORIES, 100, Optimization::None, |netlist| {
+        for (id, memory) in netlist.used_memories() {
+            let is_clocked = !memory.fetches.is_empty();
+            let kinds = [!is_clocked, is_clocked && !memory.writes.is_empty(), memory.is_bypass_free, id.0 > 1];
+            seen.borrow_mut().iter_mut().zip(kinds).for_each(|(count, is_seen)| *count += u32::from(is_seen));
+        }
+        Ok(())
+    });
+    assert!(seen.borrow().iter().all(|&count| count > 0), "combinational, clocked, with no bypass, ROM: {seen:?}");
 }
 
 /// Runs `property` on the netlists of the constructive programs, most of which are.
@@ -124,14 +158,14 @@ fn on_what_waveforms_and_coverage_show() {
 #[test]
 fn a_batch_counts_what_its_runs_do_alone_at_every_vector_width() {
     const SIZE: (u64, u64) = (70, 70);
-    for_netlists(Flavor::HARDWARE, 40, Optimization::Full, |netlist| {
+    let property = |netlist: Netlist| {
         let new_frame = || Frame::of_netlist(&netlist, &Probes::default());
         let layout = new_frame().layout;
         let dice = Dice::new(layout.clone(), 9, &[]);
         let (mut alone, mut engine) = (new_frame(), Straight::new(netlist.clone(), &layout));
         for number in 0..SIZE.0 {
             let mut inputs = Run::new(&dice, number);
-            engine.reset();
+            engine.power_up();
             for length in [BLOCK, SIZE.1 as usize - BLOCK] {
                 inputs.draw(&mut alone);
                 run(&mut engine, &mut alone, length);
@@ -139,16 +173,21 @@ fn a_batch_counts_what_its_runs_do_alone_at_every_vector_width() {
         }
         for vectors in [Vectors::Portable, Vectors::Avx2, Vectors::Avx512] {
             let mut together = new_frame();
-            Batch::new(&netlist, &dice).run(SIZE, None, vectors, &mut together, &|_| {});
+            match Batch::new(&netlist, &dice) {
+                Some(batch) => batch.run(SIZE, None, vectors, &mut together, &|_| {}),
+                None => sim::run_serially(&netlist, &dice, SIZE, None, &mut together, &|_| {}),
+            };
             prop_assert_eq!(&together.counts.0, &alone.counts.0, "{:?}", vectors);
         }
         Ok(())
-    });
+    };
+    for_netlists(Flavor::HARDWARE, 40, Optimization::Full, property);
+    for_netlists(Flavor::MEMORIES, 15, Optimization::Full, property);
 }
 
 #[test]
 fn netlist_text_reads_back_the_same() {
-    for_netlists(Flavor::HARDWARE, 200, Optimization::Full, |netlist| {
+    for_netlists(Flavor::MEMORIES, 200, Optimization::Full, |netlist| {
         let written = text::write(&netlist);
         let read = text::read(&Sources::excerpt("n", &written, 1).files[0])
             .map_err(|problem| (problem.message, problem.labels));

@@ -19,6 +19,7 @@ use proptest::test_runner::{Config, RngSeed, TestCaseError, TestRunner};
 
 use self::programs::{Design, Flavor, Sample};
 use crate::base::model::{PortId, Word};
+use crate::base::source::Code;
 use crate::base::support::random::Random;
 use crate::hardware::netlist::Netlist;
 use crate::hardware::prove::Budget;
@@ -97,7 +98,7 @@ fn outputs_of(program: &Program, reaction: &Reaction) -> Outputs {
 }
 
 /// What the interpreter does with the frame's inputs: the outputs, and whether the instant after those sticks. It
-/// stops short of a multiple emission, which hardware may settle otherwise.
+/// stops short of a multiple emission or a write collision, which hardware may settle otherwise.
 fn reference(program: &Program, frame: &Frame) -> (Vec<Outputs>, bool) {
     go_on(&mut Interpreter::new(program.clone()), frame)
 }
@@ -107,8 +108,10 @@ fn go_on(interpreter: &mut Interpreter, frame: &Frame) -> (Vec<Outputs>, bool) {
     let mut outputs = Vec::new();
     for instant in 0..frame.length {
         let reaction = interpreter.react(&|port| frame.input(port, instant));
-        let is_doubled =
-            reaction.fault.as_ref().is_some_and(|fault| fault.code == crate::base::source::Code::MultipleEmission);
+        let is_doubled = reaction
+            .fault
+            .as_ref()
+            .is_some_and(|fault| matches!(fault.code, Code::MultipleEmission | Code::WriteCollision));
         if reaction.is_stuck || is_doubled {
             return (outputs, !is_doubled);
         }

@@ -5,11 +5,12 @@ use std::process::Command;
 
 use proptest::prop_assert;
 
-use super::{Checked, Flavor, Sample, close, for_programs, lower, random_frame, reference};
+use super::{Checked, Flavor, Sample, close, for_programs, go_on, lower, random_frame};
 use crate::hardware::emit::{self, Format, Row, VerilogOptions};
 use crate::hardware::netlist::{Netlist, Pin};
 use crate::hardware::optimize::Optimization;
 use crate::language::kernel::{Probes, Program};
+use crate::language::semantics::Interpreter;
 use crate::pipeline::finish;
 
 pub fn output_of(folder: &Path, tool: &str, arguments: &[&str]) -> String {
@@ -49,10 +50,11 @@ pub fn write(folder: &Path, name: &str, netlist: &Netlist, format: Format) {
 #[ignore = "needs Icarus Verilog: run `make test`"]
 fn icarus_runs_the_verilog_as_the_interpreter_runs_the_program() {
     for_designs(&Flavor::ALL, 50, |program, netlists, folder| {
-        let mut rows = Vec::new();
+        let (mut rows, mut interpreter) = (Vec::new(), Interpreter::new(program.clone()));
         for seed in 0..3 {
             let frame = random_frame(program, &Probes::default(), seed);
-            for (instant, outputs) in reference(program, &frame).0.iter().enumerate() {
+            let (instants, _) = go_on(&mut interpreter, &frame);
+            for (instant, outputs) in instants.iter().enumerate() {
                 let value = |pin: Pin| outputs.iter().find(|output| output.0 == pin.port()).map(|output| output.1);
                 let expected = |&(pin, _): &(Pin, _)| {
                     if let Pin::Status(_) = pin { Some(value(pin).is_some().into()) } else { value(pin) }
@@ -61,7 +63,12 @@ fn icarus_runs_the_verilog_as_the_interpreter_runs_the_program() {
                     frame.layout.inputs.pins.iter().map(|&(_, channel)| frame.inputs.get(channel, instant)).collect();
                 rows.push(Row::Instant { inputs, expected: frame.layout.outputs.pins.iter().map(expected).collect() });
             }
+            // The interpreter has run the instant of the fault, and its memories would show that.
+            if instants.len() < frame.length && !program.symbols.memories.is_empty() {
+                break;
+            }
             rows.push(Row::Reset);
+            interpreter.state.reset();
         }
         for netlist in &netlists {
             write(folder, "Random.v", netlist, Format::Verilog);
@@ -83,7 +90,7 @@ fn icarus_runs_the_verilog_as_the_interpreter_runs_the_program() {
 #[test]
 #[ignore = "needs Verilator: run `make test`"]
 fn verilator_finds_nothing_to_warn_of() {
-    for_designs(&[Flavor::DATA, Flavor::HARDWARE], 50, |_, netlists, folder| {
+    for_designs(&[Flavor::DATA, Flavor::HARDWARE, Flavor::MEMORIES], 35, |_, netlists, folder| {
         for netlist in &netlists {
             write(folder, "Random.v", netlist, Format::Verilog);
             for verilator in ["verilator", concat!(env!("CARGO_MANIFEST_DIR"), "/.tools/verilator/bin/verilator")] {

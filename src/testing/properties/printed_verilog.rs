@@ -17,8 +17,8 @@ use crate::hardware::netlist::{Cell, Netlist, Operator};
 struct Model {
     inputs: BTreeSet<String>,
     outputs: BTreeSet<String>,
-    /// By name: the net of the next value, and the initial value.
-    latches: BTreeMap<String, (String, bool)>,
+    /// By name: the net of the next value, and the initial value if it has one.
+    latches: BTreeMap<String, (String, Option<bool>)>,
     gates: String,
 }
 
@@ -39,25 +39,30 @@ impl Model {
     }
 
     fn add_latch(&mut self, output: &str, next: &str, initial: &str) {
-        assert!(["0", "1"].contains(&initial), "{output} has no initial value");
+        let initial = ["0", "1"].contains(&initial).then_some(initial == "1");
         let latch = match output.strip_suffix("$inverted") {
             Some(name) => {
                 self.gates += &format!(".names {name} {output}\n0 1\n.names {next} {name}$upright\n0 1\n");
-                (name.into(), (format!("{name}$upright"), initial == "0"))
+                (name.into(), (format!("{name}$upright"), initial.map(|initial| !initial)))
             }
-            None => (output.into(), (next.into(), initial == "1")),
+            None => (output.into(), (next.into(), initial)),
         };
         self.latches.extend([latch]);
     }
 
     /// The model as logic alone. `next` writes the gate for the next value of each latch that is to be compared.
-    fn combinational(&self, inputs: &[&str], compared: &Self, next: impl Fn(&str, &str, bool) -> String) -> String {
+    fn combinational(
+        &self,
+        inputs: &[&str],
+        compared: &Self,
+        next: impl Fn(&str, &str, Option<bool>) -> String,
+    ) -> String {
         let mut text = format!(".model cut\n.inputs {}\n", inputs.join(" "));
         text.extend(self.outputs.iter().map(|name| format!(".outputs {name}\n")));
         text.extend(compared.latches.keys().map(|name| format!(".outputs {name}$next\n")));
         for name in compared.latches.keys() {
             let (net, initial) = &self.latches[name];
-            text += &next(net, &format!("{name}$next"), *initial);
+            text += &next(net, name, *initial);
         }
         format!("{text}{}.end\n", self.gates)
     }
@@ -68,21 +73,26 @@ fn comparison(verilog: &str, netlist: &Netlist, folder: &Path) -> String {
     std::fs::write(folder.join("design.v"), verilog).expect("a scratch file");
     write(folder, "design.aig", netlist, Format::Aiger);
     // No pass that cleans, so that each flip-flop keeps the name of its `reg`.
-    let script = "read_verilog design.v; proc -norom -noopt; simplemap t:$dff; techmap; write_blif yosys.blif";
+    let script = "read_verilog design.v; proc -norom -noopt; opt_expr -keepdc -noclkinv; memory_collect; memory_map; \
+                  simplemap t:$dff; techmap; write_blif yosys.blif";
     let said = output_of(folder, "yosys", &["-q", "-p", script]);
     assert!(!said.contains("ERROR"), "{said}");
     output_of(folder, "yosys-abc", &["-c", "read design.aig; write_blif own.blif"]);
     let [theirs, ours] = ["yosys.blif", "own.blif"].map(|name| Model::read(&folder.join(name)));
-    if let Some((name, _)) =
-        ours.latches.iter().find(|(name, own)| theirs.latches.get(*name).is_none_or(|it| it.1 != own.1))
-    {
+    let is_fetched = |name: &str| name.contains("_read");
+    let differs = |name: &str, own| theirs.latches.get(name).is_none_or(|it| it.1 != own && !is_fetched(name));
+    if let Some((name, _)) = ours.latches.iter().find(|(name, own)| differs(name, own.1)) {
         return format!("the Verilog lacks the register {name}, or starts it otherwise");
     }
     // A bit that nothing reads has no latch in the AIGER. It is free here, and so must indeed not matter.
     let inputs: Vec<&str> = theirs.inputs.iter().chain(theirs.latches.keys()).map(String::as_str).collect();
-    let as_it_is = |net: &str, next: &str, _| format!(".names {net} {next}\n1 1\n");
-    let with_reset = |net: &str, next: &str, initial| {
-        format!(".names rst {net} {next}\n01 1\n{}", if initial { "1- 1\n" } else { "" })
+    let as_it_is = |net: &str, name: &str, _| format!(".names {net} {name}$next\n1 1\n");
+    let is_in_memory = |name: &str| netlist.memories.values().any(|it| name.starts_with(&format!("{}[", it.name)));
+    let with_reset = |net: &str, name: &str, initial| match initial {
+        _ if is_fetched(name) => as_it_is(net, name, initial),
+        _ if is_in_memory(name) => format!(".names rst {net} {name} {name}$next\n01- 1\n1-1 1\n"),
+        Some(true) => format!(".names rst {net} {name}$next\n01 1\n1- 1\n"),
+        _ => format!(".names rst {net} {name}$next\n01 1\n"),
     };
     std::fs::write(folder.join("theirs.blif"), theirs.combinational(&inputs, &ours, as_it_is)).expect("a scratch file");
     std::fs::write(folder.join("ours.blif"), ours.combinational(&inputs, &ours, with_reset)).expect("a scratch file");
@@ -134,7 +144,9 @@ fn of_the_examples() {
     for path in
         entries.flatten().map(|entry| entry.path()).filter(|path| path.extension().is_some_and(|it| it == "strl"))
     {
-        for netlist in netlists_of_text(&std::fs::read_to_string(&path).expect("an example can be read")) {
+        // Each bit of a memory becomes a flip-flop here, so the large ones are made small.
+        let text = std::fs::read_to_string(&path).expect("an example can be read");
+        for netlist in netlists_of_text(&text.replace("Log = 9", "Log = 3").replace("Log = 10", "Log = 3")) {
             let said = comparison(&emit::verilog(&netlist, &VerilogOptions::default()), &netlist, folder.path());
             assert!(is_proof(&said), "{}: {said}", path.display());
             proved += 1;

@@ -3,7 +3,7 @@
 
 use super::scope::{Scope, TYPES, one_of, pick};
 use super::shapes::{Condition, Emission, Expr, Form, Shape};
-use super::{Printer, names};
+use super::{Printer, memories, names};
 
 /// A submodule declares these as the top does, and is given them by name.
 const SHARED_PORTS: &str = "input I0, I1, I2, X : integer, Twin : integer, Y : integer; sensor Z : integer;
@@ -11,7 +11,7 @@ const SHARED_PORTS: &str = "input I0, I1, I2, X : integer, Twin : integer, Y : i
 
 impl Scope {
     /// An index into three elements, which is sometimes out of range. The sensor keeps it from being constant.
-    fn index(&self, index: &Expr) -> String {
+    pub fn index(&self, index: &Expr) -> String {
         format!("(({} + ?Z) & 3)", self.expr(index))
     }
 
@@ -113,6 +113,10 @@ impl Printer<'_> {
              output Q[3], Shown := -2 : value combine signed<[9]> with +, Later, Sum : combine Byte with +;\n",
         );
         scope.arrays = names(["c"]);
+        if self.flavor.memories {
+            self.text.push_str(memories::DECLARATIONS);
+            scope.has_memories = true;
+        }
         let variables = "var a := 1 : integer, b := 2 : unsigned<[3]>";
         if !scope.is_expanded {
             return self.around(
@@ -138,6 +142,7 @@ impl Printer<'_> {
                 self.text += &scope.either(format!("emit {}", items.join(", ")), format!("[{}]", items.join(" || ")));
             }
             Form::Assign(kind, [index, value]) => self.text += &scope.partial_assignment(*kind, index, value),
+            Form::Access(kind, [index, value]) => self.text += &scope.memory_access(*kind, index, value),
             Form::Switch(value, arms) => {
                 let value = scope.index(value);
                 let head = scope

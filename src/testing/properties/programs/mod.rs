@@ -2,6 +2,7 @@
 //! gets a pause, and an ill-formed jump becomes one.
 
 mod expansions;
+mod memories;
 mod scope;
 mod shapes;
 mod statements;

@@ -29,6 +29,7 @@ pub struct Scope {
     /// Of three bytes each.
     pub arrays: Vec<String>,
     pub indices: Vec<String>,
+    pub has_memories: bool,
     /// With whether each has a value.
     pub traps: Vec<(String, bool)>,
     /// Whether this text is copied, or moved to another module, and so can have no label and no jump.
@@ -84,6 +85,7 @@ impl Scope {
                 let op = one_of(&["+", "-", "&", "|", "^", "*", "/", "mod", "<<", ">>", "+", "-"], *op);
                 format!("({} {op} {})", self.expr(&operands[0]), self.expr(&operands[1]))
             }
+            Expr::ForHardware(192.., operands) if self.has_memories => self.memory_read(&operands[0]),
             Expr::ForHardware(kind, operands) => self.expression_for_hardware(*kind, operands),
             Expr::If(condition, arms) => {
                 format!("(if {} then {} else {})", self.condition(condition), self.expr(&arms[0]), self.expr(&arms[1]))

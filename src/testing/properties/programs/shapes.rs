@@ -11,17 +11,27 @@ pub struct Flavor {
     pub cyclic: bool,
     /// Whether there are modules, and the forms for hardware. They need data.
     pub hardware: bool,
+    /// They need the forms for hardware.
+    pub memories: bool,
 }
 
 impl Flavor {
-    pub const CONTROL: Self = Self { data: false, cyclic: false, hardware: false };
+    pub const CONTROL: Self = Self { data: false, cyclic: false, hardware: false, memories: false };
     pub const CYCLIC: Self = Self { cyclic: true, ..Self::CONTROL };
     pub const DATA: Self = Self { data: true, ..Self::CONTROL };
     pub const CYCLIC_DATA: Self = Self { cyclic: true, ..Self::DATA };
     pub const HARDWARE: Self = Self { hardware: true, ..Self::DATA };
     pub const CYCLIC_HARDWARE: Self = Self { cyclic: true, ..Self::HARDWARE };
-    pub const ALL: [Self; 6] =
-        [Self::CONTROL, Self::CYCLIC, Self::DATA, Self::CYCLIC_DATA, Self::HARDWARE, Self::CYCLIC_HARDWARE];
+    pub const MEMORIES: Self = Self { memories: true, ..Self::HARDWARE };
+    pub const ALL: [Self; 7] = [
+        Self::CONTROL,
+        Self::CYCLIC,
+        Self::DATA,
+        Self::CYCLIC_DATA,
+        Self::HARDWARE,
+        Self::CYCLIC_HARDWARE,
+        Self::MEMORIES,
+    ];
 }
 
 #[derive(Clone, Debug)]
@@ -115,9 +125,15 @@ pub enum Shape {
 pub enum Form {
     Emissions(Vec<Emission>),
     Assign(u8, [Expr; 2]),
+    /// To a memory. It has no simpler form.
+    Access(u8, [Expr; 2]),
     Switch(Expr, Box<[Shape; 2]>),
     ConstantIf(bool, Box<[Shape; 2]>),
-    For { count: u8, is_parallel: bool, body: Shape },
+    For {
+        count: u8,
+        is_parallel: bool,
+        body: Shape,
+    },
     Repeat(Expr, Shape),
     Register(Expr, Condition, Shape),
     Run(u8, Shape),
@@ -245,7 +261,11 @@ fn bodies(flavor: Flavor) -> impl Strategy<Value = Shape> {
         2 * data => (index, expr.clone()).prop_map(|(variable, value)| Shape::Assign(variable, value)),
         1 => (index, expr.clone()).prop_map(|(variable, value)| Shape::Call(variable, value)),
     ];
-    let leaf = with_hardware(flavor, leaf, 4, simple_forms(flavor));
+    let mut leaf = with_hardware(flavor, leaf, 4, simple_forms(flavor));
+    if flavor.memories {
+        let access = |(kind, operands): (u8, Box<_>)| Shape::Form(Form::Access(kind, *operands).into());
+        leaf = prop_oneof![2 => leaf, 1 => (index, pair(expr.clone())).prop_map(access)].boxed();
+    }
     let compound = move |inner: BoxedStrategy<Shape>| {
         let forms = compound_forms(flavor, inner.clone());
         let body = inner.clone().prop_map(Box::new).boxed();
