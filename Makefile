@@ -27,7 +27,7 @@ cosim: tools release
 	  $(TICKWIRE) test examples/$$name.strl --with icarus --random 2000; \
 	done
 
-# Takes the UART echo to a bitstream for the iCEstick. No board has run it.
+# Takes the UART echo and the processor system to bitstreams for the iCEstick. No board has run them.
 bitstream: tools release
 	scripts/bitstream $(TICKWIRE) build/icestick
 

@@ -45,8 +45,8 @@ fn the_verilog_is_lint_clean() {
 fn the_protocol_benches_pass() {
     for bench in project_files("testbenches", "v") {
         let name = bench.file_name().unwrap().to_str().unwrap().strip_suffix("_bench.v").unwrap();
-        // That one needs the board's top level, and `make bitstream` runs it.
-        if name == "icestick" {
+        // Those need the board's top level, and `make bitstream` runs them.
+        if name.starts_with("icestick") {
             continue;
         }
         let text = std::fs::read_to_string(&bench).unwrap();

@@ -20,8 +20,10 @@ fn compare(scratch: &Scratch, left: &str, right: &str) -> String {
 fn blif_and_aiger_are_equivalent_to_each_other_and_to_the_unoptimised_design() {
     for name in examples() {
         let scratch = Scratch::with_example(&name);
-        scratch.tickwire(&format!("build {name}.strl --emit blif,aiger --module-name lean -o .")).succeeds();
-        scratch.tickwire(&format!("build {name}.strl --emit aiger --module-name plain -O0 -o .")).succeeds();
+        // Each bit of a memory becomes a latch.
+        let size = if scratch.read(&format!("{name}.strl")).contains("\nmemory ") { "-D Log=1" } else { "" };
+        scratch.tickwire(&format!("build {name}.strl {size} --emit blif,aiger --module-name lean -o .")).succeeds();
+        scratch.tickwire(&format!("build {name}.strl {size} --emit aiger --module-name plain -O0 -o .")).succeeds();
         let verdict = scratch.tool("yosys-abc", &["-c", "dsec -T 300 lean.blif lean.aig"]).succeeds();
         assert!(verdict.contains("Networks are equivalent"), "{name}: {verdict}");
         let verdict = compare(&scratch, "lean.blif", "plain.aig");
