@@ -5,6 +5,7 @@
 mod common;
 mod support;
 
+mod block_ram;
 mod command_line;
 mod cosimulation;
 mod examples;

@@ -38,10 +38,12 @@ fn run_steps(options: &str, ports: &str, steps: &str) -> Outcome {
 #[ignore = "needs Icarus Verilog and Verilator: run `make test`"]
 fn every_option_lints_and_passes_a_scenario_with_resets() {
     for options in option_sets() {
-        let scratch = with_programs(&["blinker.strl", "blinker.eso"]);
-        scratch.tickwire(&format!("test blinker.strl --scenario blinker.eso --with icarus {options}")).succeeds();
-        scratch.tickwire(&format!("build blinker.strl {options}")).succeeds();
-        scratch.assert_lint_clean(&scratch.files_in("hdl_out").join(" "));
+        for name in ["blinker", "notebook"] {
+            let scratch = with_programs(&[&format!("{name}.strl"), &format!("{name}.eso")]);
+            scratch.tickwire(&format!("test {name}.strl --scenario {name}.eso --with icarus {options}")).succeeds();
+            scratch.tickwire(&format!("build {name}.strl {options}")).succeeds();
+            scratch.assert_lint_clean(&scratch.files_in("hdl_out").join(" "));
+        }
     }
 }
 

@@ -11,5 +11,6 @@ mod choices;
 mod conditions;
 mod emissions;
 mod generics;
+mod memories;
 mod repetitions;
 mod widths;
