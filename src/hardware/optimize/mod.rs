@@ -6,7 +6,6 @@
 
 mod control;
 mod counters;
-mod encodings;
 mod storage;
 
 use crate::hardware::netlist::{Laws, Netlist, Register, Role, narrow};

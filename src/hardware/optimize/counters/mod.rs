@@ -2,7 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use super::encodings::{Encoding, LONGEST_SHIFTED};
+mod encodings;
+
+use self::encodings::{Encoding, LONGEST_SHIFTED};
 use crate::base::model::OriginId;
 use crate::base::support::{EntityRef, HashMap, SecondaryMap};
 use crate::hardware::netlist::{Builder, Cell, Meaning, Memory, Net, Netlist, Operator, PartKind, Position};
