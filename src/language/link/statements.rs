@@ -1,10 +1,12 @@
 //! Statements to kernel statements. A faulty one is reported and stands as `nothing`, so that linking goes on.
 
+use smol_str::format_smolstr;
+
 use super::Linker;
 use crate::base::model::OriginId;
 use crate::base::source::Span;
 use crate::base::support::deep;
-use crate::language::kernel::{Case, Status, Stmt, StmtId, Test};
+use crate::language::kernel::{Case, Condition, Status, Stmt, StmtId, Test};
 use crate::language::syntax::ast::{self, Ident};
 
 type Delay = ast::Case<ast::Delay>;
@@ -123,13 +125,7 @@ impl<'a> Linker<'a> {
                 let (case, body) = (self.delay(delay, None, origin), self.statement(*body));
                 return Some(self.tree.loop_each(body, case?, origin));
             }
-            S::Every(delay) => {
-                let (first, again) = (self.delay(delay, None, origin), self.delay(delay, None, origin));
-                let body = self.guarded(delay.body, origin);
-                let wait = self.tree.await_cases(vec![first?], origin);
-                let passes = self.tree.loop_each(body, Case { immediate: false, ..again? }, origin);
-                return Some(self.tree.sequence([wait, passes], origin));
-            }
+            S::Every(delay) => return self.every(delay, origin),
             S::Repeat { positive, index, count, body } => {
                 return self.repeat(*positive, index.as_ref(), *count, *body, origin);
             }
@@ -149,6 +145,29 @@ impl<'a> Linker<'a> {
             _ => Stmt::Nothing,
         };
         Some(self.tree.add(kernel, origin))
+    }
+
+    /// `await D; loop body each D`. A body that takes no time is never cut short, and then one pause serves for both.
+    fn every(&mut self, delay: &Delay, origin: OriginId) -> Option<StmtId> {
+        let (first, body) = (self.delay(delay, None, origin), self.guarded(delay.body, origin));
+        let first = first?;
+        // The body could change a count that is computed, which is read before it runs.
+        let is_computed = first.count.is_some_and(|count| self.symbols.counts[count].fixed.is_none());
+        if self.tree[body].has_pause || self.tree[body].has_goto || is_computed {
+            let again = Case { immediate: false, ..self.delay(delay, None, origin)? };
+            let waiting =
+                self.origin(self.origins[origin].span, format_smolstr!("before_{}", self.origins[origin].stem));
+            let steps = [self.tree.await_cases(vec![first], waiting), self.tree.loop_each(body, again, origin)];
+            return Some(self.tree.sequence(steps, origin));
+        }
+        if first.immediate {
+            let arms = [body, self.tree.nothing(origin)];
+            let reaction = self.tree.add(Stmt::Branch(Condition::Signals(first.test), arms), first.origin);
+            return Some(self.tree.sustain(reaction, origin));
+        }
+        let wait = self.tree.await_cases(vec![first], origin);
+        let pass = self.tree.sequence([wait, body], origin);
+        Some(self.tree.add(Stmt::Loop(pass), origin))
     }
 
     fn suspend(&mut self, body: ast::StmtId, delay: &Delay, origin: OriginId) -> Option<StmtId> {
