@@ -33,7 +33,7 @@ int main(int, char** argv) {
 """
 DRAW = "state ^= state << 13; state ^= state >> 7; state ^= state << 17; bits = state;"
 # The wires between gates, which are in no VCD of ours.
-UNTRACED = '`verilator_config\ntracing_off -scope "*_w"\ntracing_off -scope "*_w_*"\ntracing_off -scope "*unused*"\n'
+UNTRACED = '`verilator_config\n' + "".join(f'tracing_off -scope "{name}"\n' for name in ("*.n?", "*.n??", "*.n???", "*_next")) + 'tracing_off -scope "*unused*"\n'
 INSTANTS, BATCH_RUNS, BATCH_INSTANTS, VCD_INSTANTS = 50_000_000, 4096, 500_000, 2_000_000
 
 

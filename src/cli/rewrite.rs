@@ -68,7 +68,7 @@ fn statistics(program: &Program, selective: &Rewritten) -> String {
             Some(("trap", name)) => {
                 format!("the {} of trap `{name}`", if reentry.is_parallel { "handlers" } else { "scope" })
             }
-            Some(("abort", _)) => "the parallel that a `weak abort` stands for".into(),
+            Some(("until", _)) => "the parallel that a `weak abort` stands for".into(),
             _ => "the parallel".into(),
         };
         let instance = origins.qualified(origin.instance, "", ".");

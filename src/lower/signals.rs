@@ -193,6 +193,10 @@ impl Circuit<'_> {
             let undelivered = circuit.net.and_not(waiting, context.resume);
             let shown = circuit.net.and_not(status, undelivered);
             circuit.probe(ProbeKey::Signal(id), shown, Net::TRUE);
+            if shown != status {
+                // With two taps, neither net is taken for the signal itself.
+                circuit.net.tap(Meaning::Signal, signal.origin, shown, true);
+            }
             if signal.has_pre {
                 let (present, held) = (circuit.net.and(status, lives_on), circuit.net.and(was_present, context.hold));
                 let either = circuit.net.or(present, held);

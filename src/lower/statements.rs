@@ -145,13 +145,21 @@ impl Circuit<'_> {
         self.merged(outcome)
     }
 
+    /// Whether `body` can jump, or complete other than by pausing or with `usual`.
+    fn can_leave(&self, body: StmtId, usual: Completion) -> bool {
+        let node = &self.tree[body];
+        node.has_goto
+            || node.first_codes.iter().chain(node.later_codes.iter()).any(|it| it != Completion::PAUSE && it != usual)
+    }
+
     fn looping(&mut self, body: StmtId, count: Option<CountId>, entry: Flow, context: Context) -> Outcome {
         let go = self.net.wire(1);
         let carried = self.carried_around(body, &entry.values);
         let Outcome { started, mut resumed } = self.statement(body, go, carried.clone(), context);
         let mut again = resumed.take_termination();
         if let Some(count) = count {
-            let is_last = self.step_count(count, again.active);
+            let can_end_early = self.can_leave(body, Completion::TERMINATE);
+            let is_last = self.step_count(count, again.active, body, can_end_early, context);
             resumed.add(Completion::TERMINATE, self.net.and(again.active, is_last), again.values.clone());
             again.active = self.net.and_not(again.active, is_last);
         }
@@ -190,7 +198,8 @@ impl Circuit<'_> {
             let mut elapses = self.test(case.test, watching, &Values::default());
             if let Some(count) = case.count {
                 let occurs = self.net.and(watching, elapses);
-                let is_last = self.step_count(count, occurs);
+                let can_end_early = cases.len() > 1 || self.can_leave(body, Completion::PAUSE);
+                let is_last = self.step_count(count, occurs, body, can_end_early, context);
                 elapses = self.net.and(elapses, is_last);
             }
             self.net.tap(Meaning::AbortTest, abort, elapses, false);

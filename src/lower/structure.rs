@@ -43,10 +43,8 @@ impl Circuit<'_> {
             for count in node.stmt.counts().into_iter().filter(|_| index == 0) {
                 if let Some(register) = self.counts[count].as_ref().map(|counter| counter.register) {
                     part = self.place(structure, register, PartKind::Count, vec![part]);
-                    if self.symbols.counts[count].fixed.is_some() {
-                        let (origin, live) = (self.symbols.counts[count].origin, self.selected(child, Moment::Next));
-                        self.net.tap(Meaning::CountLive(part), origin, live, true);
-                    }
+                    let (origin, live) = (self.symbols.counts[count].origin, self.selected(child, Moment::Next));
+                    self.net.tap(Meaning::CountLive(part), origin, live, true);
                 }
             }
             parts.push(part);

@@ -13,7 +13,7 @@ use crate::base::support::names::listed;
 use crate::hardware::causality::{self, Reason, Refusal};
 use crate::hardware::memories;
 use crate::hardware::netlist::{self, Laws, Meaning, Netlist};
-use crate::hardware::optimize::{self, Optimization};
+use crate::hardware::optimize::{self, Optimization, Tally};
 use crate::hardware::prove::Budget;
 use crate::language::kernel::{self, Needs, Program};
 use crate::language::rewrite::{Rewritten, Strategy, rewrite};
@@ -195,7 +195,7 @@ pub fn refinish(netlist: Netlist, optimization: Optimization) -> Netlist {
 
 pub fn simplify(mut netlist: Netlist, optimization: Optimization) -> Netlist {
     if optimization != Optimization::None {
-        return optimize::optimize(netlist, optimization);
+        return optimize::optimize(netlist, optimization, &mut Tally::default());
     }
     netlist.taps.retain(|tap| !tap.meaning.is_about_a_count());
     netlist.without_dead_cells()

@@ -41,7 +41,7 @@ fn ports_have_their_verilog_names_and_widths() {
     assert_eq!(ports[0], json!({"name": "clk", "direction": "input", "width": 1}));
     assert_eq!(
         ports.last().unwrap(),
-        &json!({"name": "Total_value", "direction": "output", "width": 6, "signal": "Total"})
+        &json!({"name": "Total_value", "direction": "output", "width": 6, "signal": "Total", "combinational_inputs": ["Step_value"], "registered": false})
     );
 }
 

@@ -2,6 +2,7 @@
 
 mod contents;
 mod interface;
+mod notes;
 mod operators;
 mod origin;
 mod probe;
@@ -10,6 +11,7 @@ mod types;
 
 pub use contents::Contents;
 pub use interface::{Direction, Element, Instant, Interface, Port, PortId, Relation, Trace};
+pub use notes::Notes;
 pub use operators::{BinaryOp, UnaryOp};
 pub use origin::{Instance, InstanceId, Origin, OriginId, Origins};
 pub use probe::{Probe, ProbeId, ProbeKind};

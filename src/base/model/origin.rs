@@ -1,5 +1,6 @@
 //! Where a statement or a gate comes from.
 
+use super::Notes;
 use crate::base::source::{Place, Problem, Span};
 use crate::base::support::{Name, PrimaryMap, ids};
 
@@ -35,6 +36,7 @@ pub struct Origins {
     pub instances: PrimaryMap<InstanceId, Instance>,
     /// File names without their folders, so that outputs do not depend on where the sources lie.
     pub files: Vec<Name>,
+    pub notes: Notes,
 }
 
 impl std::ops::Index<OriginId> for Origins {

@@ -112,6 +112,14 @@ impl Sources {
         &file.text[span.start as usize - file.base..span.end as usize - file.base]
     }
 
+    /// From the start of `span` to the end of that line.
+    pub fn rest_of_line(&self, span: Span) -> &str {
+        let place = self.place(span);
+        let file = &self.files[place.file as usize];
+        let line_start = file.line_starts[place.line as usize - file.first_line] as usize;
+        &self.line(place)[span.start as usize - file.base - line_start..]
+    }
+
     /// The text of the line that holds `place`.
     pub fn line(&self, place: Place) -> &str {
         let file = &self.files[place.file as usize];

@@ -13,9 +13,9 @@ pub use components::on_cycles;
 use self::components::Component;
 use self::unroll::{Goal, unroll};
 use crate::base::model::{OriginId, Trace};
-use crate::base::support::limits;
+use crate::base::support::{SecondaryMap, limits};
 use crate::hardware::logic::Precision;
-use crate::hardware::netlist::{Builder, Cell, Laws, Meaning, Net, Netlist};
+use crate::hardware::netlist::{Builder, Cell, Laws, Meaning, Net, Netlist, Tap};
 use crate::hardware::prove::{Budget, Exhausted, Question, refute};
 
 pub enum Refusal<T> {
@@ -72,6 +72,18 @@ pub fn resolve<T>(
 pub fn relax(mut netlist: Netlist) -> Netlist {
     netlist.release(|meaning| matches!(meaning, Meaning::Signal | Meaning::Settled));
     netlist.taps.retain(|tap| !matches!(tap.meaning, Meaning::Settled | Meaning::AbortTest));
+    // No one incarnation of a signal is the signal, so none may bear its name.
+    let mut incarnations = SecondaryMap::<OriginId, u32>::new();
+    let is_status = |tap: &&Tap| tap.meaning == Meaning::Signal && tap.net != Net::FALSE;
+    netlist.taps.iter().filter(is_status).for_each(|tap| incarnations[tap.origin] += 1);
+    let mut is_the_only = false;
+    netlist.taps.retain(|tap| {
+        // A value comes after its status.
+        if tap.meaning == Meaning::Signal {
+            is_the_only = is_status(&tap) && incarnations[tap.origin] == 1;
+        }
+        is_the_only || !matches!(tap.meaning, Meaning::Signal | Meaning::Value)
+    });
     relax_cells(netlist, Laws::Boolean)
 }
 

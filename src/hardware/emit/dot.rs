@@ -14,7 +14,7 @@ pub fn dot(netlist: &Netlist, options: &VerilogOptions) -> String {
     let inputs: HashMap<_, _> = ports.inputs.iter().cloned().collect();
     let mut namer = Namer::new(netlist, ports.taken.clone());
     let (registers, mut signals, fanouts) = (namer.registers(), SecondaryMap::new(), netlist.fanouts());
-    namer.wires(netlist.nodes.keys().filter(|&net| namer.is_signal(net)).collect(), &mut signals);
+    namer.wires(&Vec::from_iter(netlist.nodes.keys().filter(|&net| namer.signal(net).is_some())), &mut signals);
     let mut text = format!(
         "digraph {} {{\n  rankdir=LR;\n  node [fontname=\"sans-serif\", fontsize=11];\n",
         dot_string(&ports.module)
@@ -36,7 +36,7 @@ pub fn dot(netlist: &Netlist, options: &VerilogOptions) -> String {
                 "ellipse",
             ),
         };
-        let place = dot_string(&netlist.origins.line(namer.origin(net)));
+        let place = dot_string(&netlist.origins.line(namer.signal(net).unwrap_or(node.origin)));
         let _ = writeln!(text, "  n{} [label={}, shape={shape}, tooltip={place}];", net.0, dot_string(&label));
         for (index, operand) in node.cell.operands().into_iter().enumerate() {
             let role = match node.cell {

@@ -7,10 +7,14 @@ mod names;
 mod options;
 mod ports;
 mod rust_hdl;
+mod timing;
 mod verilog;
 
+#[cfg(test)]
+pub use names::Namer;
 pub use options::{Reset, VerilogOptions};
 pub use ports::{Ports, Selection, portability_warning};
+pub use timing::timings;
 pub use verilog::{Row, host_shells, testbench, verilog};
 
 use crate::base::model::OriginId;

@@ -102,6 +102,11 @@ impl Aig {
         if let Gate::Latch(index) = self.gates[lit.gate()] { Some(index as usize) } else { None }
     }
 
+    /// What a latch, or its inverse, is in the next instant.
+    pub fn next(&self, lit: Lit) -> Lit {
+        self.latches[self.latch_index(lit).expect("only a latch has a next value")].next.inverted_if(lit.is_inverted())
+    }
+
     pub fn and(&mut self, a: Lit, b: Lit) -> Lit {
         let (a, b) = (a.min(b), a.max(b));
         if a == Lit::FALSE || a == !b {

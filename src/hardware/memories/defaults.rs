@@ -5,7 +5,6 @@
 //! is: a word that is unknown whenever the shadow was chosen must never reach an output, a register or a memory.
 
 use super::never;
-use super::sharing::uses;
 use crate::base::support::{EntityRef, HashSet, SecondaryMap};
 use crate::hardware::netlist::{Builder, Cell, Laws, Net, Netlist, Rails};
 use crate::hardware::prove::Budget;
@@ -52,7 +51,7 @@ fn is_unseen(netlist: &Netlist, dropped: &[Choice], budget: &mut Budget) -> bool
         };
     }
     // What only a dropped shadow takes is no longer there.
-    let seen = uses(netlist).into_iter().filter(|&(net, _)| live[net.index()]);
+    let seen = netlist.uses(|_| Net::TRUE).into_iter().filter(|&(net, _)| live[net.index()]);
     let faults: Vec<Net> = seen.map(|(net, matters)| builder.and_not(matters, known[net])).collect();
     let any = builder.any(faults);
     never(&builder, any, budget)

@@ -1,8 +1,7 @@
 //! Accesses that never happen in the same instant share a port.
 
 use super::never;
-use crate::base::support::SecondaryMap;
-use crate::hardware::netlist::{Builder, Cell, Net, Netlist, Operator, Pin, WritePort};
+use crate::hardware::netlist::{Bounds, Builder, Cell, Net, Netlist, Operator, WritePort, cares};
 use crate::hardware::prove::Budget;
 
 /// Accesses of which at most one is enabled at a time.
@@ -62,15 +61,16 @@ pub fn share_combinational_reads(netlist: Netlist, budget: &mut Budget) -> Netli
         return netlist;
     }
     let mut builder = netlist.edit();
-    let needs = Needs::new(&mut builder);
+    // The conditions read nothing that follows a read, so that they all hold together.
+    let (follows_read, uses) =
+        (builder.following(|node| matches!(node.cell, Cell::Read(..))), builder.uses(|_| Net::TRUE));
+    let needs = cares(&mut builder, &uses, &follows_read, &mut Bounds::barring(follows_read.clone()));
     let mut redirections = Vec::new();
     for (id, reads) in reads.iter() {
         // A constant address costs no port in flip-flops, and one that comes from a read could close a loop.
         let addressed = reads.iter().map(|&read| (read, builder[read].cell.operands()[0]));
-        let free =
-            addressed.filter(|&(_, address)| builder.constant(address).is_none() && !needs.follows_read[address]);
-        let accesses =
-            free.map(|(read, address)| (needs.of_reads[read].expect("a read has its need"), (read, address))).collect();
+        let free = addressed.filter(|&(_, address)| builder.constant(address).is_none() && !follows_read[address]);
+        let accesses = free.map(|(read, address)| (needs[read], (read, address))).collect();
         for group in exclusive_groups(&mut builder, accesses, budget).iter().filter(|group| group.members.len() > 1) {
             builder.origin = builder[group.members[0].1.0].origin;
             let (mut address, memory) = (group.choose(&mut builder, |it| it.1), &builder.memories[id]);
@@ -87,66 +87,4 @@ pub fn share_combinational_reads(netlist: Netlist, budget: &mut Budget) -> Netli
     }
     redirections.into_iter().for_each(|(read, shared)| builder.redirect(read, shared));
     builder.finish()
-}
-
-/// When the result of each combinational read matters. The conditions use only nets that follow no such read, so that
-/// they all hold together.
-struct Needs {
-    follows_read: SecondaryMap<Net, bool>,
-    of_reads: SecondaryMap<Net, Option<Net>>,
-}
-
-impl Needs {
-    fn new(builder: &mut Builder) -> Self {
-        let mut follows_read = SecondaryMap::<Net, bool>::new();
-        for (net, node) in builder.nodes.iter() {
-            follows_read[net] =
-                matches!(node.cell, Cell::Read(..)) || node.cell.operands().iter().any(|&it| follows_read[it]);
-        }
-        let (mut reasons, mut of_reads) = (SecondaryMap::<Net, Vec<Net>>::new(), SecondaryMap::new());
-        for (net, condition) in uses(builder) {
-            reasons[net].push(if follows_read[condition] { Net::TRUE } else { condition });
-        }
-        for net in builder.nodes.keys().rev().filter(|&net| follows_read[net]) {
-            let (need, cell) = (builder.any(std::mem::take(&mut reasons[net])), builder[net].cell);
-            match cell {
-                Cell::Mux(select, then, otherwise) if !follows_read[select] => {
-                    reasons[then].push(builder.and(need, select));
-                    reasons[otherwise].push(builder.and_not(need, select));
-                }
-                Cell::Binary(op @ (Operator::And | Operator::Or), a, b)
-                    if builder.width(net) == 1 && follows_read[a] != follows_read[b] =>
-                {
-                    let (read, other) = if follows_read[a] { (a, b) } else { (b, a) };
-                    reasons[read].push(if op == Operator::And {
-                        builder.and(need, other)
-                    } else {
-                        builder.and_not(need, other)
-                    });
-                }
-                _ => cell.operands().into_iter().for_each(|operand| reasons[operand].push(need)),
-            }
-            of_reads[net] = Some(need);
-        }
-        Self { follows_read, of_reads }
-    }
-}
-
-/// Each net that leaves the logic, with the net that says when it matters.
-pub fn uses(netlist: &Netlist) -> Vec<(Net, Net)> {
-    let mut uses = Vec::new();
-    // A value comes straight after its status.
-    for (index, &(pin, net)) in netlist.outputs.iter().enumerate() {
-        let status = netlist.outputs[..index].last().filter(|before| before.0 == Pin::Status(pin.port()));
-        uses.push((net, status.map_or(Net::TRUE, |status| status.1)));
-    }
-    let kept = netlist.taps.iter().filter(|tap| tap.is_kept).map(|tap| tap.net);
-    uses.extend(kept.chain(netlist.registers.values().map(|register| register.next)).map(|net| (net, Net::TRUE)));
-    for memory in netlist.memories.values() {
-        uses.extend(
-            memory.writes.iter().flat_map(|it| [(it.enable, Net::TRUE), (it.address, it.enable), (it.data, it.enable)]),
-        );
-        uses.extend(memory.fetches.iter().flat_map(|it| [(it.enable, Net::TRUE), (it.address, it.enable)]));
-    }
-    uses
 }

@@ -56,6 +56,18 @@ impl Netlist {
         }
     }
 
+    /// The same acyclic netlist, with each cell made by `build` from the cell over its new operands.
+    pub fn rebuilt(&self, laws: Laws, mut build: impl FnMut(&mut Builder, Net, Cell) -> Net) -> Self {
+        let (mut builder, mut new) = (Builder::new(self.emptied(), laws), Vec::<Net>::new());
+        builder.netlist.registers = self.registers.clone();
+        for (net, node) in self.nodes.iter() {
+            builder.origin = node.origin;
+            new.push(build(&mut builder, net, node.cell.map(|operand| new[operand.0 as usize])));
+        }
+        builder.netlist.take_roots(self, |net| Some(new[net.0 as usize]));
+        builder.netlist.without_dead_cells()
+    }
+
     /// Opens a netlist that is known to be constructive, to add cells and [`Builder::redirect`] nets.
     pub fn edit(self) -> Builder {
         Builder::new(self, Laws::Boolean)
@@ -99,10 +111,8 @@ impl Builder {
     pub fn register(&mut self, width: u32, initial: u64, role: Role) -> (RegisterId, Net) {
         let id = self.registers.next_key();
         let next = self.add(Cell::Register(id), width);
-        (
-            self.netlist.registers.push(Register { width, initial, next, origin: self.origin, role, position: None }),
-            next,
-        )
+        let register = Register { width, initial, next, origin: self.origin, role, needs_reset: true, position: None };
+        (self.netlist.registers.push(register), next)
     }
 
     pub fn tap(&mut self, meaning: Meaning, origin: OriginId, net: Net, is_kept: bool) {
@@ -232,6 +242,8 @@ impl Builder {
         Some(match (self[select].cell, then, otherwise) {
             _ if then == otherwise => then,
             (Cell::Constant(value), ..) => [otherwise, then][value as usize],
+            (_, Net::TRUE, Net::FALSE) => select,
+            (_, Net::FALSE, Net::TRUE) => self.not(select),
             _ if self.laws == Laws::Mapped => return None,
             (Cell::Not(inner), ..) => self.mux(inner, otherwise, then),
             (_, Net::TRUE, _) => self.or(select, otherwise),

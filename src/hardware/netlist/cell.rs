@@ -124,6 +124,11 @@ impl Cell {
         }
     }
 
+    /// The operands that will be there in the finished circuit.
+    pub fn inputs(self) -> SmallVec<[Net; 3]> {
+        if let Self::Loose { value, .. } = self { smallvec![value] } else { self.operands() }
+    }
+
     /// Whether the cell's output is not a function of earlier nets that is known here.
     pub fn is_opaque(self) -> bool {
         matches!(self, Self::Wire(_) | Self::Argument(..) | Self::Host { .. } | Self::Parameter(_) | Self::Read(..))

@@ -1,10 +1,12 @@
 //! Registers, gates and word operators: what the circuit stage makes and every later stage reads.
 
 mod builder;
+mod cares;
 mod cell;
 mod knowledge;
 mod memory;
 mod narrow;
+mod paths;
 mod presence;
 mod ranges;
 mod structure;
@@ -15,12 +17,13 @@ mod words;
 use std::sync::Arc;
 
 pub use builder::{Builder, Laws};
+pub use cares::{Bounds, cares};
 pub use cell::{Cell, Operator};
 pub use knowledge::Rails;
 pub use memory::{FetchPort, Memory, WritePort};
 pub use narrow::narrow;
 pub use presence::read_present_values;
-pub use structure::{PartKind, Position, Structure};
+pub use structure::{Markers, PartKind, Position, Structure};
 
 use crate::base::model::{Direction, Interface, OriginId, Origins, Port, PortId, Probe, ProbeId, ProbeKind, Type};
 use crate::base::source::{Code, Problem};
@@ -79,11 +82,13 @@ pub struct Register {
     pub next: Net,
     pub origin: OriginId,
     pub role: Role,
+    /// False if it is written before it is read, so that what a reset leaves in it cannot be seen.
+    pub needs_reset: bool,
     /// Where it stands in the program, if it is a pause or a count.
     pub position: Option<Position>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Role {
     /// 0 in the first instant, and 1 ever after.
     Started,
@@ -91,9 +96,18 @@ pub enum Role {
     Pre,
     /// What `emit next` leaves for the next instant.
     Pending,
+    /// It goes up from zero.
     Count,
+    /// A count that is computed.
+    DownCount,
     /// A count whose states are those of a shift register, not numbers.
     ShiftedCount,
+    /// 1 in this instant of a wait, counted from 1.
+    Step(u8),
+    /// 1 while the next step of a count is its last.
+    LastStep,
+    /// The steps of a wait as the bits of a word, the first lowest.
+    Row,
     Data,
 }
 
@@ -122,14 +136,22 @@ pub enum Meaning {
     Probe(ProbeId),
     /// The program ends in this instant, or has ended.
     Done,
-    /// The count at this position is set to zero...
+    /// The register serves this pause or count, and others too.
+    StandsFor,
+    /// The register is always equal to one that was made for this, and is gone.
+    SameAs,
+    /// The count at this position starts...
     CountRestart(Position),
-    /// ...or else goes up by one.
+    /// ...or else takes a step, if its scope goes on.
     CountStep(Position),
     /// Its scope is active in the next instant, so that its value matters.
     CountLive(Position),
-    /// It stands at the given value, its last.
+    /// A constant: 1 if nothing but the count can end its scope.
+    CountUndisturbed(Position),
+    /// If it is constant: it has gone up from zero to the given value, its last.
     CountLast(Position, u64),
+    /// If not: what it starts at, to go down from there.
+    CountLoad(Position),
     /// A cyclic component has not settled in the passes that it was given.
     Unsettled,
 }
@@ -178,13 +200,22 @@ impl std::ops::Index<Net> for Netlist {
 
 impl Role {
     pub fn is_count(self) -> bool {
-        matches!(self, Self::Count | Self::ShiftedCount)
+        matches!(self, Self::Count | Self::DownCount | Self::ShiftedCount | Self::Step(_) | Self::LastStep | Self::Row)
     }
 }
 
 impl Meaning {
     pub fn is_about_a_count(self) -> bool {
-        matches!(self, Self::CountRestart(_) | Self::CountStep(_) | Self::CountLive(_) | Self::CountLast(..))
+        self.count().is_some()
+    }
+
+    /// The position of the count that it is about.
+    pub fn count(self) -> Option<Position> {
+        match self {
+            Self::CountRestart(it) | Self::CountStep(it) | Self::CountLive(it) => Some(it),
+            Self::CountUndisturbed(it) | Self::CountLast(it, _) | Self::CountLoad(it) => Some(it),
+            _ => None,
+        }
     }
 }
 
@@ -279,6 +310,28 @@ impl Netlist {
 
     pub fn tapped(&self, is_wanted: impl Fn(Meaning) -> bool) -> impl Iterator<Item = Net> {
         self.taps.iter().filter(move |tap| is_wanted(tap.meaning)).map(|tap| tap.net)
+    }
+
+    /// Marks the nets that depend within an instant on one that `is_source`, and those themselves.
+    pub fn following(&self, is_source: impl Fn(&Node) -> bool) -> SecondaryMap<Net, bool> {
+        let mut follows = SecondaryMap::with_capacity(self.nodes.len());
+        for (net, node) in self.nodes.iter() {
+            follows[net] = is_source(node) || node.cell.operands().iter().any(|&operand| follows[operand]);
+        }
+        follows
+    }
+
+    pub fn registers_in_source_order(&self) -> Vec<(RegisterId, &Register)> {
+        let mut registers: Vec<_> = self.registers.iter().collect();
+        registers.sort_by_key(|(_, register)| (register.origin, register.role));
+        registers
+    }
+
+    /// Each register's net.
+    pub fn register_nets(&self) -> impl Iterator<Item = (RegisterId, Net)> {
+        self.nodes
+            .iter()
+            .filter_map(|(net, node)| if let Cell::Register(id) = node.cell { Some((id, net)) } else { None })
     }
 
     /// How many cells and roots read each net.

@@ -36,6 +36,14 @@ pub struct Structure {
     pub parts: PrimaryMap<Position, Part>,
 }
 
+/// Flip-flops of which at most one is 1.
+#[derive(Clone, Copy, Default)]
+pub struct Markers {
+    pub count: usize,
+    /// Whether one of them is 1 whenever their scope is active.
+    pub are_exhaustive: bool,
+}
+
 /// What some registers say of a part: something that implies that it is active, and whether the converse holds too.
 #[derive(Clone, Copy)]
 struct Activity<T> {
@@ -49,6 +57,27 @@ impl Structure {
         let position = self.parts.next_key();
         children.iter().for_each(|&child| self.parts[child].parent = Some(position));
         self.parts.push(Part { kind, children, parent: None })
+    }
+
+    /// The same tree with flip-flops beside some counts, which are 1 only while the scope of their count is active.
+    /// Gives the new place of each old part, and those of the flip-flops.
+    pub fn with_markers(
+        &self,
+        markers: impl Fn(Position) -> Markers,
+    ) -> (Self, PrimaryMap<Position, (Position, Vec<Position>)>) {
+        let (mut tree, mut places) = (Self::default(), PrimaryMap::<Position, (Position, Vec<Position>)>::new());
+        for (position, part) in self.parts.iter() {
+            let mut children: Vec<Position> = part.children.iter().map(|&child| places[child].0).collect();
+            let Markers { count, are_exhaustive } = markers(position);
+            let own: Vec<Position> = (0..count).map(|_| tree.add(PartKind::Pause, Vec::new())).collect();
+            if count > 0 {
+                let (scope, one) = (tree.add(PartKind::Endless, children), tree.add(PartKind::Exclusive, own.clone()));
+                let beside = if are_exhaustive { tree.add(PartKind::Endless, vec![one]) } else { one };
+                children = vec![tree.add(PartKind::Concurrent, vec![scope, beside])];
+            }
+            places.push((tree.add(part.kind, children), own));
+        }
+        (tree, places)
     }
 
     pub fn are_exclusive(&self, mut a: Position, mut b: Position) -> bool {

@@ -6,9 +6,15 @@
 
 mod control;
 mod counters;
-mod storage;
+mod delay;
+mod outputs;
+mod tally;
+mod twins;
+mod words;
 
-use crate::hardware::netlist::{Laws, Netlist, Register, Role, narrow};
+pub use self::tally::{Rewriting, Tally};
+use self::words::{fields, operators, storage};
+use crate::hardware::netlist::{Laws, Meaning, Netlist, Register, Role, narrow};
 
 /// How hard to work for a small circuit.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -31,16 +37,24 @@ const CELLS_FOR_A_SECOND_TRY: usize = 250;
 /// Past this size `Quick` gets an ever smaller share of the budget.
 const CELLS_THAT_ARE_QUICK_ANYWAY: usize = 200;
 
-pub fn optimize(netlist: Netlist, optimization: Optimization) -> Netlist {
+pub fn optimize(mut netlist: Netlist, optimization: Optimization, tally: &mut Tally) -> Netlist {
     let percent = match optimization {
         Optimization::Quick => (100 * CELLS_THAT_ARE_QUICK_ANYWAY / netlist.nodes.len()).clamp(10, 100) as u64,
         Optimization::Thorough => 4000,
         _ => 100,
     };
-    // The word registers go first: they leave their enables and clears loose, for the control logic to choose.
-    let netlist = storage::expose_enables(netlist);
-    let attempt = |netlist: Netlist, widest_split| {
-        let (netlist, luts) = control::simplify(counters::share_and_encode(netlist, widest_split), percent);
+    // Netlist text may have been optimised before. With every reset back, no pass need know which had gone.
+    netlist.registers.values_mut().for_each(|register| register.needs_reset = true);
+    netlist = outputs::connect_to_registers(netlist, tally);
+    // The words go first: they leave their selects, enables and clears loose, for the control logic to choose.
+    if has_data(&netlist) {
+        netlist = fields::split_choices(netlist, tally);
+        netlist = operators::share(netlist, tally);
+        netlist = counters::share_computed(netlist, tally);
+        netlist = storage::loosen(netlist, percent, tally);
+    }
+    let mut attempt = |netlist: Netlist, widest_split| {
+        let (netlist, luts) = control::simplify(counters::share_constant(netlist, widest_split, tally), percent, tally);
         (luts + counters::pin_luts(&netlist), netlist)
     };
     // As a word a counter has looser pins; as single bits, more can be known of it. Either may win.
@@ -52,5 +66,13 @@ pub fn optimize(netlist: Netlist, optimization: Optimization) -> Netlist {
     let whole = attempt(netlist, 1);
     let (_, smallest) = split.filter(|split| split.0 < whole.0).unwrap_or(whole);
     // Control that turned out to be constant can leave words with fewer bits that matter.
-    narrow(smallest, Laws::Mapped)
+    counters::gather_rows(twins::merge(narrow(smallest, Laws::Mapped), tally))
+}
+
+/// Whether there are words beside those of constant counts.
+fn has_data(netlist: &Netlist) -> bool {
+    let is_data_register = |register: &Register| register.width > 1 && register.role == Role::Data;
+    let has_word_ports = netlist.interface.ports.values().any(|port| port.ty.is_some());
+    let has_computed_counts = netlist.tapped(|meaning| matches!(meaning, Meaning::CountLoad(_))).next().is_some();
+    has_word_ports || has_computed_counts || netlist.registers.values().any(is_data_register)
 }

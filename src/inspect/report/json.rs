@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use super::{Family, Report, Size, Statements, Synthesis};
 use crate::base::model::OriginId;
-use crate::hardware::emit::{Ports, VerilogOptions};
+use crate::hardware::emit::{Ports, VerilogOptions, timings};
 
 const FORMAT: u32 = 1;
 
@@ -39,10 +39,17 @@ impl Report<'_> {
         let (interface, origins) = (&self.netlist.interface, &self.netlist.origins);
         let names = Ports::new(interface, &VerilogOptions::default());
         let clocking = ["clk", "rst"].map(|name| json!({ "name": name, "direction": "input", "width": 1 }));
+        let timings = timings(self.netlist, &names);
         let pins = names.declared.iter().map(|port| {
-    let direction = if port.is_input { "input" } else { "output" };
-    json!({ "name": port.name.as_str(), "direction": direction, "width": port.width, "signal": port.signal.as_str() })
-});
+            let (name, signal) = (port.name.as_str(), port.signal.as_str());
+            let direction = if port.is_input { "input" } else { "output" };
+            let mut object = json!({ "name": name, "direction": direction, "width": port.width, "signal": signal });
+            if let Some(timing) = timings.get(name) {
+                object["combinational_inputs"] = timing.inputs.iter().map(|input| input.as_str()).collect();
+                object["registered"] = (!timing.has_logic && timing.inputs.is_empty()).into();
+            }
+            object
+        });
         let instances = origins.instances.iter().map(|(id, instance)| {
             let (counts, own) = self.instances[id];
             let parent = origins.parent(id).map(|parent| parent.0);
@@ -56,7 +63,7 @@ impl Report<'_> {
         let path = self.path.iter().map(|&(id, gates)| {
             let origin = &origins[id];
             let instance = self.instance_path(origin.instance);
-            joined([line(id), json!({ "column": origin.place.column, "instance": instance, "name": origin.stem.as_str(), "gates": gates })])
+            joined([line(id), json!({ "column": origin.place.column, "instance": instance, "name": origins.name(id).as_str(), "gates": gates })])
         });
         let memories = self.memories.iter().map(|it| {
             json!({

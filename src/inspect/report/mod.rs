@@ -96,8 +96,8 @@ impl Costs {
             let size = &mut by_origin[register.origin];
             *match register.role {
                 Role::Started | Role::Pause | Role::Pre | Role::Pending => &mut size.control_registers,
-                Role::Count | Role::ShiftedCount => &mut size.counter_registers,
                 Role::Data => &mut size.data_registers,
+                _ => &mut size.counter_registers,
             } += u64::from(register.width);
         }
         // The operands of host modules, and of wires that close cycles, leave the graph.

@@ -5,6 +5,8 @@ use std::fmt::Write;
 use super::{Report, Size};
 use crate::base::support::names::{columns, counted, printable};
 
+use crate::hardware::emit::{Ports, VerilogOptions, timings};
+
 const MOST_INSTANCES: usize = 40;
 const MOST_PATH_STEPS: usize = 30;
 
@@ -17,9 +19,15 @@ impl Report<'_> {
         if let Some(gates) = self.cyclic_gates {
             let _ = writeln!(text, "cyclic: {gates} gates before unrolling");
         }
-        for part in
-            [self.sizes(), self.synthesis(), self.memories(), self.by_instance(), self.by_line(), self.longest_path()]
-        {
+        for part in [
+            self.sizes(),
+            self.synthesis(),
+            self.memories(),
+            self.by_instance(),
+            self.by_line(),
+            self.longest_path(),
+            self.outputs(),
+        ] {
             text.extend(["\n", &part].into_iter().filter(|_| !part.is_empty()));
         }
         text
@@ -80,6 +88,20 @@ impl Report<'_> {
         if self.memories.is_empty() { String::new() } else { columns(&rows) + &remarks }
     }
 
+    fn outputs(&self) -> String {
+        let ports = Ports::new(&self.netlist.interface, &VerilogOptions::default());
+        let timings = timings(self.netlist, &ports);
+        let outputs: Vec<_> =
+            ports.declared.iter().filter_map(|port| Some((&port.name, timings.get(&port.name)?))).collect();
+        let width = outputs.iter().map(|(name, _)| name.len()).fold("output".len(), usize::max);
+        let rows = outputs.iter().map(|(name, timing)| format!("{name:width$}  {}\n", timing.describe()));
+        if outputs.is_empty() {
+            String::new()
+        } else {
+            format!("{:width$}  settles\n", "output") + &rows.collect::<String>()
+        }
+    }
+
     fn by_instance(&self) -> String {
         let mut instances: Vec<_> = self.netlist.origins.instances.keys().collect();
         if instances.len() > MOST_INSTANCES {
@@ -112,7 +134,7 @@ impl Report<'_> {
         let origins = &self.netlist.origins;
         let mut rows = vec![vec!["longest path".to_owned(), "gates".to_owned()]];
         for &(id, gates) in self.path.iter().take(MOST_PATH_STEPS) {
-            let name = origins.qualified(origins[id].instance, &origins[id].stem, ".");
+            let name = origins.qualified(origins[id].instance, origins.name(id), ".");
             rows.push(vec![format!("{} {name}", printable(&origins.line(id))), gates.to_string()]);
         }
         let rest: usize = self.path.iter().skip(MOST_PATH_STEPS).map(|step| step.1).sum();

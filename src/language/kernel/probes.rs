@@ -40,15 +40,16 @@ impl Probes {
                 Stmt::Signal(signals, _) => {
                     for &id in signals.iter().filter(|&&id| symbols.signals[id].role == SignalRole::Local) {
                         let signal = &symbols.signals[id];
-                        add(ProbeKey::Signal(id), ProbeKind::Signal, &signal.name, signal.origin);
+                        let name = program.origins.name(signal.origin);
+                        add(ProbeKey::Signal(id), ProbeKind::Signal, name, signal.origin);
                         if let Some(ty) = symbols.signal_type(id) {
-                            let name = format_smolstr!("{}_value", signal.name);
+                            let name = format_smolstr!("{name}_value");
                             add(ProbeKey::Value(id), ProbeKind::Value(ty), &name, signal.origin);
                         }
                     }
                 }
                 Stmt::Pause(pause) => {
-                    add(ProbeKey::Pause(*pause), ProbeKind::Pause, &program.origins[origin].stem, origin)
+                    add(ProbeKey::Pause(*pause), ProbeKind::Pause, program.origins.name(origin), origin)
                 }
                 Stmt::Emit(signal, _) if symbols.signals[*signal].role != SignalRole::Trap => {
                     add(ProbeKey::Emission(origin), ProbeKind::Emission, &symbols.signals[*signal].name, origin);

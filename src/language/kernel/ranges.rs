@@ -27,6 +27,19 @@ impl Symbols {
         *self.range(times).end().max(&1) as u64
     }
 
+    /// `id` as a number that is never negative, plus a constant, if that sum cannot wrap.
+    pub fn as_offset(&self, id: ExprId) -> Option<(ExprId, i128)> {
+        let constant =
+            |id: ExprId| Some(self.range(id)).filter(|range| range.start() == range.end()).map(|it| *it.start());
+        let (base, offset) = match self.exprs[id].op {
+            Op::Binary(BinaryOp::Add, [a, b]) => constant(b).map(|b| (a, b)).or_else(|| Some((b, constant(a)?)))?,
+            Op::Binary(BinaryOp::Subtract, [a, b]) => (a, -constant(b)?),
+            _ => return None,
+        };
+        let (low, high) = self.range(base).into_inner();
+        (low >= 0 && includes(&self.exprs[id].ty.range(), &(low + offset..=high + offset))).then_some((base, offset))
+    }
+
     /// The range before the value wraps to its type; `None` if no more is known than that type.
     fn unwrapped_range(&self, id: ExprId) -> Option<Range> {
         let expr = &self.exprs[id];

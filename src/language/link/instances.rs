@@ -18,6 +18,8 @@ pub struct Surroundings {
     pub is_global: bool,
     pub is_top: bool,
     pub in_routine: bool,
+    /// Whether this lies in a branch of a parallel of its own instance.
+    pub in_thread: bool,
     /// Whether this is an arm that a constant condition rules out. It is type-checked, and then dropped.
     pub is_dead: bool,
     /// How many tests enclose the current statement.

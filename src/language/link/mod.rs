@@ -12,6 +12,7 @@ mod expressions;
 mod hierarchy;
 mod instances;
 mod memories;
+mod notes;
 mod repetitions;
 mod routines;
 mod signals;
@@ -78,6 +79,7 @@ pub fn link(ast: &Ast, sources: &Sources, request: &Request, problems: &mut Prob
     let (interface, root) = linker.top(hierarchy.top);
     linker.link_unused_definitions();
     linker.warn_of_values_never_given();
+    linker.take_notes(root);
     let Linker { origins, symbols, tree, .. } = linker;
     problems.sort();
     let (interface, origins, symbols) = (Arc::new(interface), Arc::new(origins), Arc::new(symbols));

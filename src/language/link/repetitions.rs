@@ -96,7 +96,8 @@ impl Linker<'_> {
         let passes = match index.filter(|index| self.resolution.is_read(index)) {
             Some(index) => self.indexed_passes(index, times?, body, origin)?,
             None => {
-                let (body, counter) = (self.statement(body), self.count_origin(origin, span, "repeat"));
+                let (counter, body) =
+                    (self.count_origin(origin, span, &self.amount(count, "passes")), self.statement(body));
                 let count = self.count(times?, counter);
                 self.tree.add(Stmt::Repeat(count, body), origin)
             }

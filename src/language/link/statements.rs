@@ -5,7 +5,7 @@ use smol_str::format_smolstr;
 use super::Linker;
 use crate::base::model::OriginId;
 use crate::base::source::Span;
-use crate::base::support::deep;
+use crate::base::support::{Name, deep};
 use crate::language::kernel::{Case, Condition, Status, Stmt, StmtId, Test};
 use crate::language::syntax::ast::{self, Ident};
 
@@ -50,7 +50,7 @@ impl<'a> Linker<'a> {
             S::Run(run) => return self.run(run, span),
             _ => {
                 let (verb, subject) = self.name_of(stmt);
-                self.origin_about(span, verb, subject)
+                self.origin_about(span, verb, &subject)
             }
         };
         self.expand(stmt, origin)
@@ -66,29 +66,28 @@ impl<'a> Linker<'a> {
     }
 
     /// The words after which the wires and registers of a statement are named.
-    fn name_of(&self, stmt: &'a ast::Stmt) -> (&'static str, &'a str) {
+    fn name_of(&self, stmt: &'a ast::Stmt) -> (&'static str, Name) {
         use ast::Stmt as S;
-        let awaited = |delay: &Delay| self.subject(self.resolution.reading(&delay.guard).1);
         match stmt {
-            S::Emit(items) => ("emit", &items[0].signal.name.name),
-            S::Sustain(items) => ("sustain", &items[0].signal.name.name),
-            S::For { index, .. } => ("for", &index.name),
-            S::Assign(destination, _) => ("set", self.subject(*destination)),
-            S::Write(destination, _) => ("write", self.subject(*destination)),
-            S::Call(call) => ("call", &call.name.name),
-            S::LoopEach(_, delay) => ("each", awaited(delay)),
-            S::Every(delay) => ("every", awaited(delay)),
-            S::Await(cases) => ("await", awaited(&cases[0])),
-            S::Abort { cases, .. } => ("abort", awaited(&cases[0])),
-            S::Upto(_, delay) => ("upto", awaited(delay)),
-            S::Suspend(_, delay) => ("suspend", awaited(delay)),
-            S::Var(variables, _) => ("var", &variables[0].name.name),
-            S::Pause(_) => ("pause", ""),
-            S::Halt => ("halt", ""),
-            S::Parallel(_) => ("parallel", ""),
-            S::Loop(_) => ("loop", ""),
-            S::Repeat { .. } => ("repeat", ""),
-            _ => ("step", ""),
+            S::Emit(items) => ("emit", items[0].signal.name.name.clone()),
+            S::Sustain(items) => ("sustain", items[0].signal.name.name.clone()),
+            S::For { index, .. } => ("for", index.name.clone()),
+            S::Assign(destination, _) => ("set", self.subject(*destination).into()),
+            S::Write(destination, _) => ("write", self.subject(*destination).into()),
+            S::Call(call) => ("call", call.name.name.clone()),
+            S::LoopEach(_, delay) => ("each", self.awaited(delay)),
+            S::Every(delay) => ("every", self.awaited(delay)),
+            S::Await(cases) => ("await", self.awaited(&cases[0])),
+            S::Abort { weak, cases, .. } => (if *weak { "until" } else { "abort" }, self.awaited(&cases[0])),
+            S::Upto(_, delay) => ("upto", self.awaited(delay)),
+            S::Suspend(_, delay) => ("suspend", self.awaited(delay)),
+            S::Var(variables, _) => ("var", variables[0].name.name.clone()),
+            S::Pause(_) => ("pause", Name::default()),
+            S::Halt => ("halt", Name::default()),
+            S::Parallel(_) => ("parallel", Name::default()),
+            S::Loop(_) => ("loop", Name::default()),
+            S::Repeat { .. } => ("repeat", Name::default()),
+            _ => ("step", Name::default()),
         }
     }
 
@@ -107,7 +106,7 @@ impl<'a> Linker<'a> {
                 return Some(self.tree.sequence(steps, origin));
             }
             S::Parallel(branches) => {
-                let bodies: Vec<StmtId> = branches.iter().map(|&branch| self.statement(branch)).collect();
+                let bodies: Vec<StmtId> = branches.iter().map(|&branch| self.thread(branch)).collect();
                 return Some(self.tree.in_parallel(bodies, origin));
             }
             S::For { index, count, is_parallel, body } => {

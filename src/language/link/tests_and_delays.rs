@@ -1,10 +1,12 @@
 //! Tests, and the delays that wait for them.
 
+use smol_str::format_smolstr;
+
 use super::Linker;
 use super::arrays::{Aspect, Operand};
 use crate::base::model::{BinaryOp, OriginId, Type, UnaryOp};
 use crate::base::source::{Code, Problem, Span};
-use crate::base::support::deep;
+use crate::base::support::{Name, deep};
 use crate::language::kernel::{Case, Count, CountId, ExprId, Op, Status, Test, TestId};
 use crate::language::resolve::Target;
 use crate::language::syntax::ast::{self, Expr};
@@ -111,6 +113,31 @@ impl<'a> Linker<'a> {
         }
     }
 
+    /// What a count is named after: the first name in it, or else its number with `unit`.
+    pub(super) fn amount(&self, mut count: ast::ExprId, unit: &str) -> Name {
+        if let Expr::Binary(_, left, right) = self.ast.exprs[count].node
+            && self.subject(left).is_empty()
+        {
+            count = right;
+        } else if let Ok(number) = self.sources.text(self.ast.exprs[count].span).replace('_', "").parse::<u64>() {
+            return format_smolstr!("{number}_{unit}");
+        }
+        Some(self.subject(count)).filter(|name| !name.is_empty()).unwrap_or(unit).into()
+    }
+
+    /// What a delay waits for: `Ready`, `tRCD`, `16_ticks`, `2_Eol`.
+    pub(super) fn awaited(&self, delay: &ast::Case<ast::Delay>) -> Name {
+        let (count, test) = self.resolution.reading(&delay.guard);
+        match (count, self.subject(test)) {
+            (None, subject) => subject.into(),
+            (Some(count), "tick" | "") => self.amount(count, "ticks"),
+            (Some(count), subject) => match self.amount(count, subject) {
+                amount if amount.ends_with(subject) => amount,
+                amount => format_smolstr!("{amount}_{subject}"),
+            },
+        }
+    }
+
     pub(super) fn count(&mut self, times: ExprId, origin: OriginId) -> CountId {
         let ty = self.symbols.exprs[times].ty;
         let fixed = self.static_value(times).map(|word| ty.number(word).max(1) as u64);
@@ -127,7 +154,7 @@ impl<'a> Linker<'a> {
         let (immediate, (count, test)) = (case.guard.immediate, self.resolution.reading(&case.guard));
         let origin = self.origin_about(case.span, "when", self.subject(test));
         let count = count.map(|times| {
-            let (times, origin) = (self.integer(times)?, self.count_origin(owner, case.span, self.subject(test)));
+            let (times, origin) = (self.integer(times)?, self.count_origin(owner, case.span, &self.awaited(case)));
             Some(self.count(times, origin))
         });
         let (test, handler) = (self.test(test), self.guarded(handler, origin));

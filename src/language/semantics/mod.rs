@@ -28,7 +28,7 @@ pub struct State {
     pub was_present: SecondaryMap<SignalId, bool>,
     /// How many occurrences each count still waits for.
     pub counts: SecondaryMap<CountId, u64>,
-    store: Store,
+    pub store: Store,
     /// The words of memories that have been written since power-up.
     written: HashMap<(MemoryId, Word), Word>,
 }

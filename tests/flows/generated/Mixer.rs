@@ -22,7 +22,6 @@ pub struct Mixer {
     pub Below: Signal<Out, Bit>,
     pub Below_value: Signal<Out, Bit>,
     pub myself_: Signal<Out, Bit>,
-    every_Add_reg: DFF<Bit>,
     started_reg: DFF<Bit>,
     total_0_reg: DFF<Bit>,
     total_1_reg: DFF<Bit>,
@@ -30,7 +29,7 @@ pub struct Mixer {
     total_3_reg: DFF<Bit>,
     total_4_reg: DFF<Bit>,
     total_5_reg: DFF<Bit>,
-    count_move_reg: DFF<Bit>,
+    count_2_move_reg: DFF<Bit>,
     gate_0: Signal<Local, Bit>,
     gate_1: Signal<Local, Bit>,
     gate_2: Signal<Local, Bit>,
@@ -125,35 +124,6 @@ pub struct Mixer {
     gate_91: Signal<Local, Bit>,
     gate_92: Signal<Local, Bit>,
     gate_93: Signal<Local, Bit>,
-    gate_94: Signal<Local, Bit>,
-    gate_95: Signal<Local, Bit>,
-    gate_96: Signal<Local, Bit>,
-    gate_97: Signal<Local, Bit>,
-    gate_98: Signal<Local, Bit>,
-    gate_99: Signal<Local, Bit>,
-    gate_100: Signal<Local, Bit>,
-    gate_101: Signal<Local, Bit>,
-    gate_102: Signal<Local, Bit>,
-    gate_103: Signal<Local, Bit>,
-    gate_104: Signal<Local, Bit>,
-    gate_105: Signal<Local, Bit>,
-    gate_106: Signal<Local, Bit>,
-    gate_107: Signal<Local, Bit>,
-    gate_108: Signal<Local, Bit>,
-    gate_109: Signal<Local, Bit>,
-    gate_110: Signal<Local, Bit>,
-    gate_111: Signal<Local, Bit>,
-    gate_112: Signal<Local, Bit>,
-    gate_113: Signal<Local, Bit>,
-    gate_114: Signal<Local, Bit>,
-    gate_115: Signal<Local, Bit>,
-    gate_116: Signal<Local, Bit>,
-    gate_117: Signal<Local, Bit>,
-    gate_118: Signal<Local, Bit>,
-    gate_119: Signal<Local, Bit>,
-    gate_120: Signal<Local, Bit>,
-    gate_121: Signal<Local, Bit>,
-    gate_122: Signal<Local, Bit>,
 }
 
 #[rustfmt::skip]
@@ -161,155 +131,124 @@ pub struct Mixer {
 impl Logic for Mixer {
     #[hdl_gen]
     fn update(&mut self) {
-        self.gate_0.next = !self.move_.val() & self.every_Add_reg.q.val();
-        self.gate_1.next = self.Add.val() & !self.gate_0.val();
-        self.gate_2.next = !self.move_.val() & self.started_reg.q.val();
-        self.gate_3.next = self.Add.val() & !self.gate_2.val();
-        self.gate_4.next = !self.gate_3.val() & !self.total_0_reg.q.val();
-        self.gate_5.next = !self.gate_3.val() & self.total_1_reg.q.val();
-        self.gate_6.next = !self.gate_3.val() & !self.total_2_reg.q.val();
-        self.gate_7.next = !self.gate_3.val() & !self.total_3_reg.q.val();
-        self.gate_8.next = !self.gate_3.val() & !self.total_4_reg.q.val();
-        self.gate_9.next = !self.gate_3.val() & !self.total_5_reg.q.val();
-        self.gate_10.next = self.gate_1.val() & !self.gate_4.val();
-        self.gate_11.next = !self.gate_1.val() & self.total_0_reg.q.val();
-        self.gate_12.next = !self.gate_10.val() & !self.gate_11.val();
-        self.gate_13.next = self.gate_1.val() & self.gate_5.val();
-        self.gate_14.next = !self.gate_1.val() & self.total_1_reg.q.val();
-        self.gate_15.next = !self.gate_13.val() & !self.gate_14.val();
-        self.gate_16.next = self.gate_1.val() & !self.gate_6.val();
-        self.gate_17.next = !self.gate_1.val() & self.total_2_reg.q.val();
-        self.gate_18.next = !self.gate_16.val() & !self.gate_17.val();
-        self.gate_19.next = self.gate_1.val() & !self.gate_7.val();
-        self.gate_20.next = !self.gate_1.val() & self.total_3_reg.q.val();
-        self.gate_21.next = !self.gate_19.val() & !self.gate_20.val();
-        self.gate_22.next = self.gate_1.val() & !self.gate_8.val();
-        self.gate_23.next = !self.gate_1.val() & self.total_4_reg.q.val();
-        self.gate_24.next = !self.gate_22.val() & !self.gate_23.val();
-        self.gate_25.next = self.gate_1.val() & !self.gate_9.val();
-        self.gate_26.next = !self.gate_1.val() & self.total_5_reg.q.val();
-        self.gate_27.next = !self.gate_25.val() & !self.gate_26.val();
-        self.gate_28.next = !self.Add_value.val().get_bit(0) & !self.gate_12.val();
-        self.gate_29.next = self.Add_value.val().get_bit(0) & self.gate_12.val();
-        self.gate_30.next = !self.gate_28.val() & !self.gate_29.val();
-        self.gate_31.next = self.Add_value.val().get_bit(0) & !self.gate_12.val();
-        self.gate_32.next = !self.Add_value.val().get_bit(1) & !self.gate_15.val();
-        self.gate_33.next = self.Add_value.val().get_bit(1) & self.gate_15.val();
-        self.gate_34.next = !self.gate_32.val() & !self.gate_33.val();
-        self.gate_35.next = self.Add_value.val().get_bit(1) & !self.gate_15.val();
-        self.gate_36.next = !self.gate_31.val() & !self.gate_34.val();
-        self.gate_37.next = self.gate_31.val() & self.gate_34.val();
-        self.gate_38.next = !self.gate_36.val() & !self.gate_37.val();
-        self.gate_39.next = self.gate_31.val() & !self.gate_34.val();
-        self.gate_40.next = !self.gate_35.val() & !self.gate_39.val();
-        self.gate_41.next = !self.Add_value.val().get_bit(2) & !self.gate_18.val();
-        self.gate_42.next = self.Add_value.val().get_bit(2) & self.gate_18.val();
-        self.gate_43.next = !self.gate_41.val() & !self.gate_42.val();
-        self.gate_44.next = self.Add_value.val().get_bit(2) & !self.gate_18.val();
-        self.gate_45.next = self.gate_40.val() & !self.gate_43.val();
-        self.gate_46.next = !self.gate_40.val() & self.gate_43.val();
-        self.gate_47.next = !self.gate_45.val() & !self.gate_46.val();
-        self.gate_48.next = !self.gate_40.val() & !self.gate_43.val();
-        self.gate_49.next = !self.gate_44.val() & !self.gate_48.val();
-        self.gate_50.next = !self.Add_value.val().get_bit(3) & !self.gate_21.val();
-        self.gate_51.next = self.Add_value.val().get_bit(3) & self.gate_21.val();
+        self.gate_0.next = !self.move_.val() & self.started_reg.q.val();
+        self.gate_1.next = self.gate_0.val() & !self.total_0_reg.q.val();
+        self.gate_2.next = self.gate_0.val() & self.total_1_reg.q.val();
+        self.gate_3.next = self.gate_0.val() & !self.total_2_reg.q.val();
+        self.gate_4.next = self.gate_0.val() & !self.total_3_reg.q.val();
+        self.gate_5.next = self.gate_0.val() & !self.total_4_reg.q.val();
+        self.gate_6.next = self.gate_0.val() & !self.total_5_reg.q.val();
+        self.gate_7.next = !self.Add_value.val().get_bit(0) & !self.gate_1.val();
+        self.gate_8.next = self.Add_value.val().get_bit(0) & self.gate_1.val();
+        self.gate_9.next = !self.gate_7.val() & !self.gate_8.val();
+        self.gate_10.next = self.Add_value.val().get_bit(0) & !self.gate_1.val();
+        self.gate_11.next = !self.Add_value.val().get_bit(1) & self.gate_2.val();
+        self.gate_12.next = self.Add_value.val().get_bit(1) & !self.gate_2.val();
+        self.gate_13.next = !self.gate_11.val() & !self.gate_12.val();
+        self.gate_14.next = self.Add_value.val().get_bit(1) & self.gate_2.val();
+        self.gate_15.next = !self.gate_10.val() & !self.gate_13.val();
+        self.gate_16.next = self.gate_10.val() & self.gate_13.val();
+        self.gate_17.next = !self.gate_15.val() & !self.gate_16.val();
+        self.gate_18.next = self.gate_10.val() & !self.gate_13.val();
+        self.gate_19.next = !self.gate_14.val() & !self.gate_18.val();
+        self.gate_20.next = !self.Add_value.val().get_bit(2) & !self.gate_3.val();
+        self.gate_21.next = self.Add_value.val().get_bit(2) & self.gate_3.val();
+        self.gate_22.next = !self.gate_20.val() & !self.gate_21.val();
+        self.gate_23.next = self.Add_value.val().get_bit(2) & !self.gate_3.val();
+        self.gate_24.next = self.gate_19.val() & !self.gate_22.val();
+        self.gate_25.next = !self.gate_19.val() & self.gate_22.val();
+        self.gate_26.next = !self.gate_24.val() & !self.gate_25.val();
+        self.gate_27.next = !self.gate_19.val() & !self.gate_22.val();
+        self.gate_28.next = !self.gate_23.val() & !self.gate_27.val();
+        self.gate_29.next = !self.Add_value.val().get_bit(3) & !self.gate_4.val();
+        self.gate_30.next = self.Add_value.val().get_bit(3) & self.gate_4.val();
+        self.gate_31.next = !self.gate_29.val() & !self.gate_30.val();
+        self.gate_32.next = self.Add_value.val().get_bit(3) & !self.gate_4.val();
+        self.gate_33.next = self.gate_28.val() & !self.gate_31.val();
+        self.gate_34.next = !self.gate_28.val() & self.gate_31.val();
+        self.gate_35.next = !self.gate_33.val() & !self.gate_34.val();
+        self.gate_36.next = !self.gate_28.val() & !self.gate_31.val();
+        self.gate_37.next = !self.gate_32.val() & !self.gate_36.val();
+        self.gate_38.next = !self.Add_value.val().get_bit(3) & !self.gate_5.val();
+        self.gate_39.next = self.Add_value.val().get_bit(3) & self.gate_5.val();
+        self.gate_40.next = !self.gate_38.val() & !self.gate_39.val();
+        self.gate_41.next = self.Add_value.val().get_bit(3) & !self.gate_5.val();
+        self.gate_42.next = self.gate_37.val() & !self.gate_40.val();
+        self.gate_43.next = !self.gate_37.val() & self.gate_40.val();
+        self.gate_44.next = !self.gate_42.val() & !self.gate_43.val();
+        self.gate_45.next = !self.gate_37.val() & !self.gate_40.val();
+        self.gate_46.next = !self.gate_41.val() & !self.gate_45.val();
+        self.gate_47.next = !self.Add_value.val().get_bit(3) & !self.gate_6.val();
+        self.gate_48.next = self.Add_value.val().get_bit(3) & self.gate_6.val();
+        self.gate_49.next = !self.gate_47.val() & !self.gate_48.val();
+        self.gate_50.next = self.gate_46.val() & !self.gate_49.val();
+        self.gate_51.next = !self.gate_46.val() & self.gate_49.val();
         self.gate_52.next = !self.gate_50.val() & !self.gate_51.val();
-        self.gate_53.next = self.Add_value.val().get_bit(3) & !self.gate_21.val();
-        self.gate_54.next = self.gate_49.val() & !self.gate_52.val();
-        self.gate_55.next = !self.gate_49.val() & self.gate_52.val();
-        self.gate_56.next = !self.gate_54.val() & !self.gate_55.val();
-        self.gate_57.next = !self.gate_49.val() & !self.gate_52.val();
-        self.gate_58.next = !self.gate_53.val() & !self.gate_57.val();
-        self.gate_59.next = !self.Add_value.val().get_bit(3) & !self.gate_24.val();
-        self.gate_60.next = self.Add_value.val().get_bit(3) & self.gate_24.val();
-        self.gate_61.next = !self.gate_59.val() & !self.gate_60.val();
-        self.gate_62.next = self.Add_value.val().get_bit(3) & !self.gate_24.val();
-        self.gate_63.next = self.gate_58.val() & !self.gate_61.val();
-        self.gate_64.next = !self.gate_58.val() & self.gate_61.val();
-        self.gate_65.next = !self.gate_63.val() & !self.gate_64.val();
-        self.gate_66.next = !self.gate_58.val() & !self.gate_61.val();
-        self.gate_67.next = !self.gate_62.val() & !self.gate_66.val();
-        self.gate_68.next = !self.Add_value.val().get_bit(3) & !self.gate_27.val();
-        self.gate_69.next = self.Add_value.val().get_bit(3) & self.gate_27.val();
-        self.gate_70.next = !self.gate_68.val() & !self.gate_69.val();
-        self.gate_71.next = self.gate_67.val() & !self.gate_70.val();
-        self.gate_72.next = !self.gate_67.val() & self.gate_70.val();
-        self.gate_73.next = !self.gate_71.val() & !self.gate_72.val();
-        self.gate_74.next = self.Add_value.val().get_bit(0) & self.Mask_value.val().get_bit(0);
-        self.gate_75.next = !self.Add_value.val().get_bit(0) & !self.Mask_value.val().get_bit(0);
-        self.gate_76.next = !self.gate_74.val() & !self.gate_75.val();
-        self.gate_77.next = self.Add_value.val().get_bit(0) & !self.Mask_value.val().get_bit(0);
-        self.gate_78.next = self.gate_76.val() & !self.gate_77.val();
-        self.gate_79.next = self.Add_value.val().get_bit(1) & self.Mask_value.val().get_bit(1);
-        self.gate_80.next = !self.Add_value.val().get_bit(1) & !self.Mask_value.val().get_bit(1);
-        self.gate_81.next = !self.gate_79.val() & !self.gate_80.val();
-        self.gate_82.next = self.Add_value.val().get_bit(1) & !self.Mask_value.val().get_bit(1);
-        self.gate_83.next = !self.gate_78.val() & !self.gate_81.val();
-        self.gate_84.next = !self.gate_82.val() & !self.gate_83.val();
-        self.gate_85.next = self.Add_value.val().get_bit(2) & self.Mask_value.val().get_bit(2);
-        self.gate_86.next = !self.Add_value.val().get_bit(2) & !self.Mask_value.val().get_bit(2);
-        self.gate_87.next = !self.gate_85.val() & !self.gate_86.val();
-        self.gate_88.next = self.Add_value.val().get_bit(2) & !self.Mask_value.val().get_bit(2);
-        self.gate_89.next = !self.gate_84.val() & !self.gate_87.val();
-        self.gate_90.next = !self.gate_88.val() & !self.gate_89.val();
-        self.gate_91.next = !self.Add_value.val().get_bit(3) & !self.gate_90.val();
-        self.gate_92.next = self.move_.val() & self.count_move_reg.q.val();
-        self.gate_93.next = !self.Add.val() & !self.gate_0.val();
-        self.gate_94.next = !self.Add.val() & self.gate_2.val();
-        self.gate_95.next = self.Add.val() & self.gate_30.val();
-        self.gate_96.next = self.Add.val() & !self.gate_38.val();
-        self.gate_97.next = self.Add.val() & self.gate_47.val();
-        self.gate_98.next = self.Add.val() & self.gate_56.val();
-        self.gate_99.next = self.Add.val() & self.gate_65.val();
-        self.gate_100.next = self.Add.val() & self.gate_73.val();
-        self.gate_101.next = !self.gate_94.val() & !self.gate_95.val();
-        self.gate_102.next = self.total_0_reg.q.val() & self.gate_94.val();
-        self.gate_103.next = !self.gate_101.val() & !self.gate_102.val();
-        self.gate_104.next = !self.gate_94.val() & self.gate_96.val();
-        self.gate_105.next = self.total_1_reg.q.val() & self.gate_94.val();
-        self.gate_106.next = !self.gate_104.val() & !self.gate_105.val();
-        self.gate_107.next = !self.gate_94.val() & !self.gate_97.val();
-        self.gate_108.next = self.total_2_reg.q.val() & self.gate_94.val();
-        self.gate_109.next = !self.gate_107.val() & !self.gate_108.val();
-        self.gate_110.next = !self.gate_94.val() & !self.gate_98.val();
-        self.gate_111.next = self.total_3_reg.q.val() & self.gate_94.val();
-        self.gate_112.next = !self.gate_110.val() & !self.gate_111.val();
-        self.gate_113.next = !self.gate_94.val() & !self.gate_99.val();
-        self.gate_114.next = self.total_4_reg.q.val() & self.gate_94.val();
-        self.gate_115.next = !self.gate_113.val() & !self.gate_114.val();
-        self.gate_116.next = !self.gate_94.val() & !self.gate_100.val();
-        self.gate_117.next = self.total_5_reg.q.val() & self.gate_94.val();
-        self.gate_118.next = !self.gate_116.val() & !self.gate_117.val();
-        self.gate_119.next = !self.move_.val() & self.count_move_reg.q.val();
-        self.gate_120.next = self.move_.val() & self.started_reg.q.val();
-        self.gate_121.next = !self.count_move_reg.q.val() & self.gate_120.val();
-        self.gate_122.next = !self.gate_119.val() & !self.gate_121.val();
-        self.every_Add_reg.clock.next = self.clk.val();
-        self.every_Add_reg.d.next = !self.rst.val() & !self.gate_93.val();
+        self.gate_53.next = self.Add_value.val().get_bit(0) & self.Mask_value.val().get_bit(0);
+        self.gate_54.next = !self.Add_value.val().get_bit(0) & !self.Mask_value.val().get_bit(0);
+        self.gate_55.next = !self.gate_53.val() & !self.gate_54.val();
+        self.gate_56.next = self.Add_value.val().get_bit(0) & !self.Mask_value.val().get_bit(0);
+        self.gate_57.next = self.gate_55.val() & !self.gate_56.val();
+        self.gate_58.next = self.Add_value.val().get_bit(1) & self.Mask_value.val().get_bit(1);
+        self.gate_59.next = !self.Add_value.val().get_bit(1) & !self.Mask_value.val().get_bit(1);
+        self.gate_60.next = !self.gate_58.val() & !self.gate_59.val();
+        self.gate_61.next = self.Add_value.val().get_bit(1) & !self.Mask_value.val().get_bit(1);
+        self.gate_62.next = !self.gate_57.val() & !self.gate_60.val();
+        self.gate_63.next = !self.gate_61.val() & !self.gate_62.val();
+        self.gate_64.next = self.Add_value.val().get_bit(2) & self.Mask_value.val().get_bit(2);
+        self.gate_65.next = !self.Add_value.val().get_bit(2) & !self.Mask_value.val().get_bit(2);
+        self.gate_66.next = !self.gate_64.val() & !self.gate_65.val();
+        self.gate_67.next = self.Add_value.val().get_bit(2) & !self.Mask_value.val().get_bit(2);
+        self.gate_68.next = !self.gate_63.val() & !self.gate_66.val();
+        self.gate_69.next = !self.gate_67.val() & !self.gate_68.val();
+        self.gate_70.next = !self.Add_value.val().get_bit(3) & !self.gate_69.val();
+        self.gate_71.next = self.move_.val() & self.count_2_move_reg.q.val();
+        self.gate_72.next = self.Add.val() & !self.gate_9.val();
+        self.gate_73.next = !self.Add.val() & !self.gate_1.val();
+        self.gate_74.next = !self.gate_72.val() & !self.gate_73.val();
+        self.gate_75.next = self.Add.val() & !self.gate_17.val();
+        self.gate_76.next = !self.Add.val() & self.gate_2.val();
+        self.gate_77.next = !self.gate_75.val() & !self.gate_76.val();
+        self.gate_78.next = self.Add.val() & !self.gate_26.val();
+        self.gate_79.next = !self.Add.val() & !self.gate_3.val();
+        self.gate_80.next = !self.gate_78.val() & !self.gate_79.val();
+        self.gate_81.next = self.Add.val() & !self.gate_35.val();
+        self.gate_82.next = !self.Add.val() & !self.gate_4.val();
+        self.gate_83.next = !self.gate_81.val() & !self.gate_82.val();
+        self.gate_84.next = self.Add.val() & !self.gate_44.val();
+        self.gate_85.next = !self.Add.val() & !self.gate_5.val();
+        self.gate_86.next = !self.gate_84.val() & !self.gate_85.val();
+        self.gate_87.next = self.Add.val() & !self.gate_52.val();
+        self.gate_88.next = !self.Add.val() & !self.gate_6.val();
+        self.gate_89.next = !self.gate_87.val() & !self.gate_88.val();
+        self.gate_90.next = self.move_.val() & !self.count_2_move_reg.q.val();
+        self.gate_91.next = !self.move_.val() & self.count_2_move_reg.q.val();
+        self.gate_92.next = !self.gate_90.val() & !self.gate_91.val();
+        self.gate_93.next = self.started_reg.q.val() & !self.gate_92.val();
         self.started_reg.clock.next = self.clk.val();
         self.started_reg.d.next = !self.rst.val() & true;
         self.total_0_reg.clock.next = self.clk.val();
-        self.total_0_reg.d.next = !self.rst.val() & !self.gate_103.val();
+        self.total_0_reg.d.next = !self.rst.val() & !self.gate_74.val();
         self.total_1_reg.clock.next = self.clk.val();
-        self.total_1_reg.d.next = !self.rst.val() & !self.gate_106.val();
+        self.total_1_reg.d.next = !self.rst.val() & !self.gate_77.val();
         self.total_2_reg.clock.next = self.clk.val();
-        self.total_2_reg.d.next = !self.rst.val() & !self.gate_109.val();
+        self.total_2_reg.d.next = !self.rst.val() & !self.gate_80.val();
         self.total_3_reg.clock.next = self.clk.val();
-        self.total_3_reg.d.next = !self.rst.val() & !self.gate_112.val();
+        self.total_3_reg.d.next = !self.rst.val() & !self.gate_83.val();
         self.total_4_reg.clock.next = self.clk.val();
-        self.total_4_reg.d.next = !self.rst.val() & !self.gate_115.val();
+        self.total_4_reg.d.next = !self.rst.val() & !self.gate_86.val();
         self.total_5_reg.clock.next = self.clk.val();
-        self.total_5_reg.d.next = !self.rst.val() & !self.gate_118.val();
-        self.count_move_reg.clock.next = self.clk.val();
-        self.count_move_reg.d.next = !self.rst.val() & !self.gate_122.val();
+        self.total_5_reg.d.next = !self.rst.val() & !self.gate_89.val();
+        self.count_2_move_reg.clock.next = self.clk.val();
+        self.count_2_move_reg.d.next = !self.rst.val() & self.gate_93.val();
         self.Sum.next = self.Add.val();
         self.Sum_value.next = 0x0_u64.into();
-        if !self.gate_30.val() { self.Sum_value.next = self.Sum_value.val() | 0x1_u64; }
-        if !self.gate_38.val() { self.Sum_value.next = self.Sum_value.val() | 0x2_u64; }
-        if !self.gate_47.val() { self.Sum_value.next = self.Sum_value.val() | 0x4_u64; }
-        if !self.gate_56.val() { self.Sum_value.next = self.Sum_value.val() | 0x8_u64; }
-        if !self.gate_65.val() { self.Sum_value.next = self.Sum_value.val() | 0x10_u64; }
-        if !self.gate_73.val() { self.Sum_value.next = self.Sum_value.val() | 0x20_u64; }
+        if !self.gate_9.val() { self.Sum_value.next = self.Sum_value.val() | 0x1_u64; }
+        if !self.gate_17.val() { self.Sum_value.next = self.Sum_value.val() | 0x2_u64; }
+        if !self.gate_26.val() { self.Sum_value.next = self.Sum_value.val() | 0x4_u64; }
+        if !self.gate_35.val() { self.Sum_value.next = self.Sum_value.val() | 0x8_u64; }
+        if !self.gate_44.val() { self.Sum_value.next = self.Sum_value.val() | 0x10_u64; }
+        if !self.gate_52.val() { self.Sum_value.next = self.Sum_value.val() | 0x20_u64; }
         self.Flipped.next = self.Add.val();
         self.Flipped_value.next = 0x0_u64.into();
         if !self.Mask_value.val().get_bit(0) { self.Flipped_value.next = self.Flipped_value.val() | 0x1_u64; }
@@ -328,7 +267,7 @@ impl Logic for Mixer {
         if self.Add_value.val().get_bit(3) { self.Wide_value.next = self.Wide_value.val() | 0x4000000000_u64; }
         if self.Add_value.val().get_bit(3) { self.Wide_value.next = self.Wide_value.val() | 0x8000000000_u64; }
         self.Below.next = self.Add.val();
-        self.Below_value.next = !self.gate_91.val();
-        self.myself_.next = self.gate_92.val();
+        self.Below_value.next = !self.gate_70.val();
+        self.myself_.next = self.gate_71.val();
     }
 }

@@ -27,10 +27,12 @@ impl Writer<'_> {
         }
         let (relations, enable) = (self.broken_relations(), self.ports.clock_enable.clone());
         self.text.push_str("\n`ifdef FORMAL");
-        self.open_block("The relations, assumed in proofs", &[], enable.as_deref());
+        self.section("The relations, assumed in proofs", true);
+        self.open_block(&[], enable.as_deref());
         relations.iter().for_each(|(is_broken, _)| self.statement(3, &format!("assume (!({is_broken}));"), None));
         self.text.push_str("    end\n`else\n`ifndef SYNTHESIS");
-        self.open_block("The relations, checked in simulation", &[], enable.as_deref());
+        self.section("The relations, checked in simulation", true);
+        self.open_block(&[], enable.as_deref());
         for (is_broken, relation) in relations {
             self.statement(3, &format!("if ({is_broken}) begin"), None);
             self.text +=

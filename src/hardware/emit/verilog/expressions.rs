@@ -107,9 +107,13 @@ impl<'a> Expressions<'a> {
                 Some(Cell::Binary(op @ (Operator::Equal | Operator::Less | Operator::LessSigned), x, y)) => {
                     return self.comparison(op, x, y, true);
                 }
+                _ if let Some(absent) = self.all_absent(a) => {
+                    let terms: Vec<String> = absent.into_iter().map(|it| self.reference(it, Binding::And)).collect();
+                    return (terms.join(" | "), Binding::Or);
+                }
                 _ => return (format!("~{}", self.reference(a, Binding::Atom)), Binding::Unary),
             },
-            Cell::Binary(op, a, b) => return self.binary(op, a, b, width),
+            Cell::Binary(op, a, b) if op != Operator::Concat => return self.binary(op, a, b, width),
             Cell::Mux(select, then, otherwise) => {
                 // `c ? b : a` reads better than `~c ? a : b`, unless that breaks a chain of choices.
                 let (select, then, otherwise) = match (self.netlist[select].cell, self.netlist[otherwise].cell) {
@@ -129,8 +133,9 @@ impl<'a> Expressions<'a> {
             }
             Cell::Read(memory, address) => self.word_of(memory, address),
             Cell::Slice(a, low) => self.bits(a, low, width),
-            Cell::ZeroExtend(a) => {
-                format!("{{{}, {}}}", literal(0, width - self.netlist[a].width), self.reference(a, Binding::Or))
+            Cell::ZeroExtend(_) | Cell::Binary(Operator::Concat, ..) => self.concatenation(net),
+            Cell::SignExtend(a) if self.netlist[a].width == 1 => {
+                format!("{{{width}{{{}}}}}", self.reference(a, Binding::Choice))
             }
             Cell::SignExtend(a) => {
                 let (sign, added) = (self.bits(a, self.netlist[a].width - 1, 1), width - self.netlist[a].width);
@@ -140,6 +145,15 @@ impl<'a> Expressions<'a> {
             cell => unreachable!("{cell:?} has a name, or is gone from a finished netlist"),
         };
         (atom, Binding::Atom)
+    }
+
+    /// If `net` is written out as `~a & ~b & ...`: those nets.
+    fn all_absent(&self, net: Net) -> Option<Vec<Net>> {
+        match self.inlined(net).filter(|_| self.netlist[net].width == 1)? {
+            Cell::Not(inner) => Some(vec![inner]),
+            Cell::Binary(Operator::And, a, b) => Some([self.all_absent(a)?, self.all_absent(b)?].concat()),
+            _ => None,
+        }
     }
 
     pub fn word_of(&mut self, memory: MemoryId, address: Net) -> String {
@@ -184,12 +198,28 @@ impl<'a> Expressions<'a> {
         }
     }
 
-    /// An operand of a concatenation. One that is a concatenation itself needs no braces of its own.
-    fn part(&mut self, net: Net) -> String {
-        let text = self.reference(net, Binding::Or);
-        let is_concatenation = matches!(self.netlist[net].cell, Cell::Binary(Operator::Concat, ..));
-        let inside = text.strip_prefix('{').and_then(|rest| rest.strip_suffix('}')).filter(|_| is_concatenation);
-        inside.map_or_else(|| text.clone(), String::from)
+    /// With those inside it that have no name written as one, and constants that meet joined.
+    fn concatenation(&mut self, whole: Net) -> String {
+        let (mut pending, mut parts, mut constant) = (vec![whole], Vec::new(), (0u64, 0));
+        let append = |(value, width): (u64, u32), low: u64, bits: u32| (value.unbounded_shl(bits) | low, width + bits);
+        while let Some(net) = pending.pop() {
+            let width = self.netlist[net].width;
+            match if net == whole { Some(self.netlist[net].cell) } else { self.inlined(net) } {
+                Some(Cell::Binary(Operator::Concat, high, low)) => pending.extend([low, high]),
+                Some(Cell::Constant(value)) => constant = append(constant, value, width),
+                Some(Cell::ZeroExtend(low)) => {
+                    constant = append(constant, 0, width - self.netlist[low].width);
+                    pending.push(low);
+                }
+                _ => {
+                    let (value, width) = std::mem::take(&mut constant);
+                    parts.extend((width > 0).then(|| literal(value, width)));
+                    parts.push(self.reference(net, Binding::Or));
+                }
+            }
+        }
+        parts.extend((constant.1 > 0).then(|| literal(constant.0, constant.1)));
+        format!("{{{}}}", parts.join(", "))
     }
 
     fn comparison(&mut self, op: Operator, a: Net, b: Net, is_negated: bool) -> (String, Binding) {
@@ -216,7 +246,7 @@ impl<'a> Expressions<'a> {
         let (sign, binding) = match op {
             Equal | Less | LessSigned => return self.comparison(op, a, b, false),
             Divide | DivideSigned | Remainder | RemainderSigned => return self.division(op, a, b, width),
-            Concat => return (format!("{{{}, {}}}", self.part(a), self.part(b)), Binding::Atom),
+            Concat => unreachable!("a concatenation is written whole"),
             ShiftRightSigned => {
                 return (
                     format!("$unsigned({} >>> {})", self.signed(a), self.reference(b, Binding::Unary)),

@@ -108,7 +108,7 @@ impl Writer<'_> {
             self.statement(
                 1,
                 &format!("{} {instance} ({});", spelled(module_name), connections.join(", ")),
-                Some(node.origin),
+                Some(self.at(node.origin)),
             );
         }
     }

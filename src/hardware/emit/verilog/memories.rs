@@ -47,7 +47,7 @@ impl Writer<'_> {
         }
         let attribute = if memory.is_bypass_free { "(* no_rw_check *) " } else { "" };
         let declaration = format!("{attribute}reg {}{name} [0:{}];", dimension(memory.width), memory.length - 1);
-        self.statement(1, &declaration, Some(memory.origin));
+        self.statement(1, &declaration, Some(self.at(memory.origin)));
         if self.options.no_initial_values {
             return;
         }

@@ -1,10 +1,12 @@
 //! One self-contained Verilog-2005 module, meant to be read.
 
 mod checks;
+mod comments;
 mod expressions;
 mod hosts;
 mod memories;
 mod outputs;
+mod parts;
 mod registers;
 mod tables;
 mod testbench;
@@ -17,13 +19,13 @@ pub use testbench::{Row, testbench};
 
 use self::expressions::{Binding, Expressions, dimension, literal, operands_to_name};
 use self::outputs::Output;
+use self::parts::Layout;
 use super::VerilogOptions;
 use super::keywords::{self, spelled};
 use super::names::{Namer, claim};
 use super::ports::{ModulePort, Ports, Selection};
-use crate::base::model::OriginId;
 use crate::base::support::names::printable;
-use crate::base::support::{HashMap, Name, SecondaryMap, mask};
+use crate::base::support::{HashMap, HashSet, Name, SecondaryMap, mask};
 use crate::hardware::netlist::{Cell, MemoryId, Net, Netlist, Parameter, Pin, RegisterId};
 
 /// An expression gets a wire of its own once it has more operators than this.
@@ -113,21 +115,19 @@ impl Writer<'_> {
         self.declare_tables();
         self.declare_memories();
         let (wires, driven) = self.choose_wires(&outputs);
-        self.declare_registers(&outputs);
+        let layout = parts::lay_out(self.netlist, &self.namer, &wires, &outputs);
+        let internal = layout.parts.values().flat_map(|part| &part.wires).filter(|net| !driven.contains_key(net));
+        self.namer.wires(&internal.copied().collect::<Vec<_>>(), &mut self.expressions.names);
+        self.declare_registers(&layout, &outputs);
+        self.logic(&layout, &outputs, &driven);
         let mut instances = HashMap::default();
-        // A host module drives an output port directly.
-        let needs_line =
-            |net: &Net| !(matches!(self.netlist[*net].cell, Cell::Host { .. }) && driven.contains_key(net));
-        self.section("Logic", wires.iter().any(needs_line));
         for &net in &wires {
             if let Cell::Host { module, arguments, .. } = self.netlist[net].cell {
                 instances.entry((module, arguments)).or_insert_with(Vec::new).push(net);
             }
-            self.wire(net, driven.contains_key(&net));
         }
         self.host_instances(instances.into_values().collect());
-        self.assign_outputs(&outputs);
-        self.clock_registers(&outputs);
+        self.note_unused_controls(&outputs);
         self.clock_memories();
         self.clock_outputs(&outputs);
         self.check_relations();
@@ -135,9 +135,39 @@ impl Writer<'_> {
         self.text.push_str("endmodule\n");
     }
 
+    fn logic(&mut self, layout: &Layout, outputs: &[Output], driven: &HashMap<Net, Name>) {
+        let early: Vec<Net> = layout.read_early.iter().copied().filter(|net| !driven.contains_key(net)).collect();
+        self.section("Signals that are read above where they are emitted", !early.is_empty());
+        for &net in &early {
+            self.statement(1, &format!("wire {}{};", dimension(self.netlist[net].width), self.name_of(net)), None);
+        }
+        let declared: HashSet<Net> = early.into_iter().chain(driven.keys().copied()).collect();
+        for (&origin, part) in &layout.parts {
+            let title = if layout.parts.len() > 1 { self.title_of_part(origin) } else { "Logic".into() };
+            let before = self.text.len();
+            self.section(&title, true);
+            let start = self.text.len();
+            part.wires.iter().for_each(|&net| self.wire(net, declared.contains(&net)));
+            part.outputs.iter().for_each(|&index| self.assign_output(&outputs[index]));
+            if self.text.len() > start && !part.registers.is_empty() {
+                self.text.push('\n');
+            }
+            self.clock_registers(&part.registers);
+            if self.text.len() == start {
+                self.text.truncate(before);
+            }
+        }
+    }
+
+    fn name_of(&self, wire: Net) -> Name {
+        self.expressions.names[wire].clone().expect("every wire has been named")
+    }
+
     fn header(&mut self) {
+        let _ = writeln!(self.text, "// {} Do not edit.", banner(self.netlist));
+        self.table_of_ports();
+        self.text.push('\n');
         let ports = &self.ports;
-        let _ = writeln!(self.text, "// {} Do not edit.\n", banner(self.netlist));
         if self.options.reset.is_asynchronous() && self.netlist.memories.values().any(|it| !it.writes.is_empty()) {
             self.text.push_str("// The reset also keeps the memories from being written, at the clock edge.\n// verilator lint_off SYNCASYNCNET\n");
         }
@@ -169,6 +199,7 @@ impl Writer<'_> {
         let (netlist, fanouts) = (self.netlist, self.netlist.fanouts());
         let mut needs_name = SecondaryMap::<Net, bool>::new();
         netlist.nodes.values().flat_map(|node| operands_to_name(node.cell)).for_each(|net| needs_name[net] = true);
+        self.pins_to_name().for_each(|net| needs_name[net] = true);
         let is_in_branches = self.branching_cells(&fanouts);
         let inputs: HashMap<Pin, &Selection> = self.ports.inputs.iter().map(|(pin, name)| (*pin, name)).collect();
         let (mut wires, mut length) = (Vec::new(), SecondaryMap::<Net, u32>::new());
@@ -190,7 +221,11 @@ impl Writer<'_> {
                 Cell::Parameter(parameter) => Some(self.parameters[parameter.0 as usize].clone()),
                 cell => {
                     let is_shared = fanouts[net] > 1 && !is_wiring || inner >= LONGEST_EXPRESSION;
-                    if is_shared || needs_name[net] || self.namer.is_signal(net) || matches!(cell, Cell::Host { .. }) {
+                    if is_shared
+                        || needs_name[net]
+                        || self.namer.signal(net).is_some()
+                        || matches!(cell, Cell::Host { .. })
+                    {
                         wires.push(net);
                     } else {
                         length[net] = inner + u32::from(!is_wiring);
@@ -208,21 +243,23 @@ impl Writer<'_> {
                 self.expressions.is_declared_signed[output.net] = output.is_signed;
             }
         }
-        let internal = wires.iter().copied().filter(|net| !driven.contains_key(net)).collect();
-        self.namer.wires(internal, &mut self.expressions.names);
         (wires, driven)
     }
 
-    fn wire(&mut self, net: Net, is_port: bool) {
-        let node = self.netlist[net];
-        let name = self.expressions.names[net].clone().expect("every wire has been named");
-        let head = if is_port { format!("assign {name}") } else { format!("wire {}{name}", dimension(node.width)) };
+    fn wire(&mut self, net: Net, is_declared: bool) {
+        let (node, name) = (self.netlist[net], self.name_of(net));
+        let head = if is_declared { format!("assign {name}") } else { format!("wire {}{name}", dimension(node.width)) };
         let line = match node.cell {
-            Cell::Host { .. } if is_port => return,
+            // The instance of a host module drives it.
+            Cell::Host { .. } if is_declared => return,
             Cell::Host { .. } => format!("{head};"),
             _ => format!("{head} = {};", self.expressions.definition(net, Binding::Choice)),
         };
-        self.statement(1, &line, Some(self.namer.origin(net)));
+        self.statement(1, &line, self.about_wire(net));
+    }
+
+    fn comment(&mut self, depth: usize, text: &str) {
+        let _ = writeln!(self.text, "{:1$}// {text}", "", 2 * depth);
     }
 
     fn section(&mut self, title: &str, is_needed: bool) {
@@ -231,8 +268,8 @@ impl Writer<'_> {
         }
     }
 
-    /// Writes a statement, folded at blanks if it is long, with its source line after it.
-    fn statement(&mut self, depth: usize, mut line: &str, origin: Option<OriginId>) {
+    /// Writes a statement, folded at blanks if it is long, with a comment after it.
+    fn statement(&mut self, depth: usize, mut line: &str, comment: Option<String>) {
         let mut indent = 2 * depth;
         while indent + line.len() > LINE_WIDTH {
             let room = &line[..LINE_WIDTH.saturating_sub(indent)];
@@ -244,10 +281,7 @@ impl Writer<'_> {
             (line, indent) = (&line[at + 1..], 2 * depth + 4);
         }
         let _ = write!(self.text, "{:indent$}{line}", "");
-        if let Some(origin) = origin {
-            // A comment that starts with a file name could read as a directive, such as `verilator` or `synthesis`.
-            let _ = write!(self.text, "  // at {}", printable(&self.netlist.origins.line(origin)));
-        }
+        self.text.extend(comment.map(|comment| format!("  // {comment}")));
         self.text.push('\n');
     }
 

@@ -2,6 +2,7 @@
 
 use super::Writer;
 use super::expressions::{Binding, dimension, literal};
+use crate::base::model::OriginId;
 use crate::base::support::{Name, mask};
 use crate::hardware::netlist::{Meaning, Net, Pin};
 
@@ -9,6 +10,8 @@ pub struct Output {
     pub name: Name,
     pub net: Net,
     pub is_signed: bool,
+    /// That of its signal, if it is known.
+    pub declaration: Option<OriginId>,
     /// The whole port or one element of it.
     identifier: Name,
     is_element: bool,
@@ -51,6 +54,7 @@ impl Writer<'_> {
                 name,
                 net,
                 is_signed: pin.is_signed(interface),
+                declaration: self.netlist.origins.notes.ports.get(pin.port().0 as usize).copied(),
                 identifier,
                 is_element,
                 idle,
@@ -64,6 +68,7 @@ impl Writer<'_> {
                 name,
                 net,
                 is_signed: false,
+                declaration: None,
                 is_element: false,
                 idle: Idle::Held(0),
                 keeper: None,
@@ -117,15 +122,11 @@ impl Writer<'_> {
         }
     }
 
-    /// Drives the outputs that are not registered, and after which no wire is named.
-    pub(super) fn assign_outputs(&mut self, outputs: &[Output]) {
-        let is_driven = |output: &Output| self.expressions.names[output.net].as_ref() == Some(&output.name);
-        let left: Vec<&Output> =
-            outputs.iter().filter(|it| !self.options.registered_outputs && !is_driven(it)).collect();
-        self.section("Outputs", !left.is_empty());
-        for output in left {
-            let value = self.value_of(output);
-            self.statement(1, &format!("assign {} = {value};", output.name), None);
+    /// Drives an output, unless it is registered or a wire is named after it.
+    pub(super) fn assign_output(&mut self, output: &Output) {
+        if !self.options.registered_outputs && self.expressions.names[output.net].as_ref() != Some(&output.name) {
+            let (value, comment) = (self.value_of(output), output.declaration.and_then(|it| self.about_signal(it)));
+            self.statement(1, &format!("assign {} = {value};", output.name), comment);
         }
     }
 
@@ -134,7 +135,8 @@ impl Writer<'_> {
         if registers.is_empty() {
             return;
         }
-        self.open_block("Registers of the outputs", &registers, None);
+        self.section("Registers of the outputs", true);
+        self.open_block(&registers, None);
         for (register, output) in self.with_registers(outputs) {
             let line = match (self.ports.clock_enable.clone(), output.idle) {
                 _ if output.keeper.is_some() => format!("{register} <= {};", output.name),

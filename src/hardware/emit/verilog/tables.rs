@@ -28,7 +28,7 @@ impl Writer<'_> {
     pub(super) fn table(&mut self, name: &str, width: u32, index_width: u32, contents: &Contents, origin: OriginId) {
         let index = self.namer.taken.fresh(&format!("{name}_index"));
         let head = format!("function {}{name}(input {}{index});", dimension(width), dimension(index_width));
-        self.statement(1, &head, Some(origin));
+        self.statement(1, &head, Some(self.at(origin)));
         self.statement(2, &format!("case ({index})"), None);
         for (position, &word) in contents.words.iter().enumerate() {
             self.statement(3, &format!("{index_width}'d{position}: {name} = {};", literal(word, width)), None);

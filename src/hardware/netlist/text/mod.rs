@@ -12,7 +12,14 @@ use super::{Meaning, Role};
 const MAGIC: &str = "tickwire-netlist";
 const VERSION: u64 = 1;
 
-const ROLES: [(Role, &str); 7] = [
+/// A step has its number after this.
+const STEP: &str = "step-";
+/// Follows the next value of a register that needs no reset.
+const UNRESET: &str = "unreset";
+const ROLES: [(Role, &str); 10] = [
+    (Role::DownCount, "down-count"),
+    (Role::Row, "row"),
+    (Role::LastStep, "last-step"),
     (Role::Started, "started"),
     (Role::Pause, "pause"),
     (Role::Pre, "pre"),
@@ -23,8 +30,13 @@ const ROLES: [(Role, &str); 7] = [
 ];
 /// Whether a memory must give old data to a clocked read that meets a write, or none can.
 const BYPASSES: [&str; 2] = ["old-data", "no-collision"];
-const MEANINGS: [(Meaning, &str); 3] =
-    [(Meaning::Signal, "signal"), (Meaning::Value, "value"), (Meaning::Done, "done")];
+const MEANINGS: [(Meaning, &str); 5] = [
+    (Meaning::Signal, "signal"),
+    (Meaning::Value, "value"),
+    (Meaning::Done, "done"),
+    (Meaning::StandsFor, "stands-for"),
+    (Meaning::SameAs, "same-as"),
+];
 
 /// Whether `text` is a netlist rather than a program.
 pub fn is_netlist(text: &str) -> bool {

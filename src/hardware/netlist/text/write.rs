@@ -3,11 +3,11 @@
 use std::collections::BTreeSet;
 use std::fmt::Write;
 
-use super::{BYPASSES, MAGIC, MEANINGS, ROLES, VERSION};
+use super::{BYPASSES, MAGIC, MEANINGS, ROLES, STEP, UNRESET, VERSION};
 use crate::base::model::{OriginId, Relation};
 use crate::base::support::names::printable;
 use crate::base::support::{HashMap, mask};
-use crate::hardware::netlist::{Cell, Memory, Netlist, Parameter, Pin};
+use crate::hardware::netlist::{Cell, Memory, Netlist, Parameter, Pin, Role};
 
 pub fn write(netlist: &Netlist) -> String {
     let (interface, origins) = (&netlist.interface, &netlist.origins);
@@ -49,6 +49,10 @@ pub fn write(netlist: &Netlist) -> String {
         netlist.registers.values().map(|it| it.origin).chain(origins.instances.values().filter_map(|it| it.run)),
     );
     used.extend(netlist.memories.values().map(|memory| memory.origin));
+    let notes = &origins.notes;
+    used.extend(notes.ports.iter().copied().chain(notes.threads.iter().map(|thread| thread.start)));
+    let emissions: Vec<_> = notes.emissions.iter().filter(|(signal, _)| used.contains(signal)).collect();
+    used.extend(emissions.iter().flat_map(|(_, places)| places.iter().copied()));
     let number: HashMap<OriginId, usize> = used.iter().copied().zip(0..).collect();
     // An instance is written straight after its `run`, so that every line refers only to earlier ones.
     let mut instances = origins.instances.values().filter_map(|it| Some((it.run?, it))).peekable();
@@ -57,7 +61,11 @@ pub fn write(netlist: &Netlist) -> String {
         let _ = writeln!(
             text,
             "place {} {} {} {} {}",
-            place.file, place.line, place.column, origin.instance.0, origin.stem
+            place.file,
+            place.line,
+            place.column,
+            origin.instance.0,
+            origins.name(id)
         );
         while let Some((_, instance)) = instances.next_if(|(run, _)| *run <= id) {
             let _ = writeln!(
@@ -69,6 +77,16 @@ pub fn write(netlist: &Netlist) -> String {
             );
         }
     }
+    let places = |list: &[OriginId]| list.iter().map(|it| format!(" @{}", number[it])).collect::<String>();
+    text.extend((!notes.ports.is_empty()).then(|| format!("declarations{}\n", places(&notes.ports))));
+    for thread in &notes.threads {
+        let last = used.range(thread.clone()).next_back().expect("a thread holds its own place");
+        let _ = writeln!(text, "thread{}", places(&[thread.start, *last]));
+    }
+    text.extend(emissions.iter().map(|(signal, list)| format!("emissions @{}{}\n", number[signal], places(list))));
+    text.extend(
+        notes.quotes.iter().filter_map(|(place, quote)| Some(format!("quote @{} {quote}\n", number.get(place)?))),
+    );
     for memory in netlist.memories.values() {
         let Memory { name, width, length, contents, .. } = memory;
         let words: String = contents.words.iter().map(|word| format!(" {word}")).collect();
@@ -86,8 +104,12 @@ pub fn write(netlist: &Netlist) -> String {
             Cell::Input(input) => format!(" {}", pin(input)),
             Cell::Register(id) => {
                 let register = &netlist.registers[id];
-                let role = ROLES.iter().find(|it| it.0 == register.role).map_or("", |it| it.1);
-                format!(" {role} {} n{}", register.initial, register.next.0)
+                let role = match register.role {
+                    Role::Step(step) => format!("{STEP}{step}"),
+                    role => ROLES.iter().find(|it| it.0 == role).expect("every role has a word").1.into(),
+                };
+                let unreset = if register.needs_reset { String::new() } else { format!(" {UNRESET}") };
+                format!(" {role} {} n{}{unreset}", register.initial, register.next.0)
             }
             Cell::Parameter(id) => format!(" {}", id.0),
             Cell::Lookup(table, _) => format!(" {}", table.0),

@@ -2,11 +2,11 @@
 //! exclusions. Simulation proposes them, and the largest set that is inductive together is kept (van Eijk's method).
 
 use super::oracle::{Patterns, Signature, WORDS};
-use super::region::Region;
+use super::region::{Flop, Region};
 use crate::base::support::random::Random;
-use crate::base::support::{HashMap, HashSet, ones, spread};
+use crate::base::support::{HashMap, ones, spread};
 use crate::hardware::logic::Lit;
-use crate::hardware::netlist::Structure;
+use crate::hardware::netlist::{Meaning, Structure};
 use crate::hardware::prove::{Atom, Budget, Exhausted, Solver, Stimulus};
 
 /// Instants simulated for each word of patterns that is kept.
@@ -73,8 +73,13 @@ pub fn mine(region: &mut Region, structure: &Structure, patterns: &Patterns, bud
     }
     let roots = region.substitute(&replacements);
     region.set_roots(roots);
-    let gone: HashSet<usize> = replacements.iter().map(|(latch, _)| latch.gate()).collect();
-    region.flops.retain(|flop| !gone.contains(&flop.output.gate()));
+    let stand_ins: HashMap<usize, (Lit, Lit)> = replacements.iter().map(|&pair| (pair.0.gate(), pair)).collect();
+    for gone in region.flops.extract_if(.., |flop| stand_ins.contains_key(&flop.output.gate())) {
+        let (old, new) = stand_ins[&gone.output.gate()];
+        if old.is_inverted() == new.is_inverted() && gone.is_needed {
+            region.meanings.entry(new.gate()).or_default().push((Meaning::SameAs, gone.register.origin));
+        }
+    }
 }
 
 /// Groups the latches that were always equal, each taken so that it starts at 0. The first group is the constant's.
@@ -82,11 +87,18 @@ fn alike_latches(region: &Region, patterns: &Patterns) -> Vec<Vec<Lit>> {
     let mut groups = vec![vec![Lit::FALSE]];
     let mut by_signature: HashMap<Signature, usize> = [([0; WORDS], 0)].into_iter().collect();
     let mut order: Vec<usize> = (0..region.flops.len()).collect();
-    order.sort_by_key(|&latch| (!region.flops[latch].is_needed, region.flops[latch].register.origin));
+    // The first of a group stays.
+    let rank = |flop: &Flop| (!flop.is_at_output, !flop.is_needed, flop.register.origin);
+    order.sort_by_key(|&latch| rank(&region.flops[latch]));
     for latch in order {
         let initial = region.aig.latches[latch].initial;
-        let group =
+        let mut group =
             *by_signature.entry(patterns.latches[latch].map(|word| word ^ spread(initial))).or_insert(groups.len());
+        // Not even an inverter may come between an output and its flip-flop.
+        let is_opposite = group > 0 && groups.get(group).is_some_and(|it| it[0].is_inverted() != initial);
+        if is_opposite && region.flops[latch].is_at_output {
+            group = groups.len();
+        }
         groups.resize_with(groups.len().max(group + 1), Vec::new);
         groups[group].push(region.aig.latches[latch].output.inverted_if(initial));
     }

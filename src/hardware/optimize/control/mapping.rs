@@ -2,7 +2,7 @@
 
 use smallvec::{SmallVec, smallvec};
 
-use super::network::{Fanins, Kind, Network, NodeId};
+use super::network::{Fanins, Kind, Limits, Network, NodeId, PortSet};
 use super::region::Region;
 use super::table::{LUT_INPUTS, Table};
 use crate::base::support::deep;
@@ -110,9 +110,11 @@ pub fn map(region: &Region) -> Network {
     let mut node_of = vec![NodeId::default(); aig.gates.len()];
     network.constants = [false, true]
         .map(|value| network.add(Kind::Driver, &[], Table(0).inverted_if(value), Lit(value.into()), region.origin(0)));
-    for (index, &lit) in aig.inputs.iter().enumerate() {
-        node_of[lit.gate()] = network.add(Kind::Input(index), &[], Table(0), lit, region.origin(lit.gate()));
-        network.is_tainted[node_of[lit.gate()]] = region.inputs[index].1;
+    let ports = port_sets(region);
+    for (index, (&lit, input)) in aig.inputs.iter().zip(&region.inputs).enumerate() {
+        let id = network.add(Kind::Input(index), &[], Table(0), lit, region.origin(lit.gate()));
+        (network.is_tainted[id], network.level[id]) = (input.follows_logic, input.arrival);
+        (node_of[lit.gate()], network.ports[id]) = (id, ports[lit.gate()]);
     }
     for (index, flop) in region.flops.iter().enumerate() {
         node_of[flop.output.gate()] = network.add(Kind::Flop(index), &[], Table(0), flop.output, flop.register.origin);
@@ -148,7 +150,12 @@ pub fn map(region: &Region) -> Network {
             network[source].origin,
         ),
     };
-    network.sinks = region.sinks.iter().map(|sink| driver(&mut network, sink.value)).collect();
+    for sink in &region.sinks {
+        let (id, allowed) = (driver(&mut network, sink.value), ports[sink.original.gate()] & PortSet::MAX >> 1);
+        network.sinks.push(id);
+        network.limits.push(Limits { tail: sink.tail, barred_ports: if sink.is_seen_at_once { !allowed } else { 0 } });
+        network.is_fixed[id] = sink.is_registered;
+    }
     for flop in &region.flops {
         let [data, held, enable, clear] = Table::VARIABLES.map(|variable| variable.0);
         let running = enable & data | !enable & held;
@@ -161,6 +168,19 @@ pub fn map(region: &Region) -> Network {
     }
     network.refresh();
     network
+}
+
+/// For each gate, the inputs under it that follow a port.
+fn port_sets(region: &Region) -> Vec<PortSet> {
+    let (mut sets, mut bits) = (Vec::<PortSet>::new(), (0..).map(|place: u32| 1 << place.min(PortSet::BITS - 1)));
+    for gate in &region.aig.gates {
+        sets.push(match *gate {
+            Gate::And(a, b) => sets[a.gate()] | sets[b.gate()],
+            Gate::Input(input) if region.inputs[input as usize].follows_port => bits.next().expect("they never end"),
+            _ => 0,
+        });
+    }
+    sets
 }
 
 /// The sinks, and the next values of the flip-flops that they depend on.

@@ -5,7 +5,7 @@ use super::region::{Flop, Region};
 use crate::base::support::HashSet;
 use crate::base::support::random::Random;
 use crate::hardware::logic::Lit;
-use crate::hardware::netlist::{Register, Role};
+use crate::hardware::netlist::{Meaning, Register, Role};
 use crate::hardware::prove::{Budget, Exhausted, Solver};
 
 pub fn merge_alike_states(region: &mut Region, patterns: &mut Patterns, budget: &mut Budget) {
@@ -143,8 +143,16 @@ fn merge(region: &mut Region, [kept, absorbed]: [usize; 2], patterns: &mut Patte
     let (first, second) = (region.flops[kept], region.flops[absorbed]);
     let (next, origin) = (region.aig.or(first.next, second.next), first.register.origin.min(second.register.origin));
     region.origins.resize(region.aig.gates.len(), origin);
+    let mut pauses = Vec::new();
+    for flop in [first, second] {
+        pauses.extend(region.meanings.remove(&flop.output.gate()).into_iter().flatten().map(|(_, origin)| origin));
+        pauses.push(flop.register.origin);
+    }
+    pauses.sort_unstable();
+    pauses.dedup();
+    region.meanings.insert(merged.gate(), pauses.into_iter().map(|pause| (Meaning::StandsFor, pause)).collect());
     region.flops[kept] =
-        Flop { output: merged, next, register: Register { origin, ..first.register }, is_needed: true };
+        Flop { output: merged, next, register: Register { origin, ..first.register }, is_needed: true, ..first };
     region.flops.remove(absorbed);
     let fact = !region.aig.xor(merged, either);
     region.facts.push(fact);

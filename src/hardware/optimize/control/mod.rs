@@ -12,6 +12,7 @@ mod oracle;
 mod pins;
 mod region;
 mod resubstitution;
+mod speed;
 mod support;
 mod table;
 mod writeback;
@@ -19,6 +20,7 @@ mod writeback;
 use self::oracle::Oracle;
 use self::region::Partition;
 use self::resubstitution::Resubstitution;
+use super::{Rewriting, Tally};
 use crate::base::support::HashMap;
 use crate::hardware::netlist::{Builder, Laws, Netlist};
 use crate::hardware::prove::Budget;
@@ -30,10 +32,11 @@ const STEPS_PER_GATE: u64 = 200;
 const GATES_AT_FULL_RATE: u64 = 100_000;
 
 /// Gives the netlist, and the LUTs that its one-bit logic is expected to take. The budget is `percent` of the usual.
-pub fn simplify(netlist: Netlist, percent: u64) -> (Netlist, usize) {
+pub fn simplify(netlist: Netlist, percent: u64, tally: &mut Tally) -> (Netlist, usize) {
     let partition = Partition::new(&netlist);
     let steps_per_gate = STEPS_PER_GATE * GATES_AT_FULL_RATE / GATES_AT_FULL_RATE.max(netlist.nodes.len() as u64);
     let (mut builder, mut renamed, mut luts) = (Builder::new(netlist.clone(), Laws::Mapped), HashMap::default(), 0);
+    builder.netlist.taps.retain(|tap| !region::is_about_a_flop(&netlist, tap));
     for index in 0..partition.len() {
         let mut region = partition.region(&netlist, index);
         let budget = &mut Budget::silent(
@@ -44,7 +47,7 @@ pub fn simplify(netlist: Netlist, percent: u64) -> (Netlist, usize) {
         budget.share(budget.left() / 3, |budget| merging::merge_alike_states(&mut region, &mut patterns, budget));
         let mut network = mapping::map(&region);
         let mut oracle = Oracle::new(&region, &network, patterns);
-        Resubstitution::new(&mut network, &mut oracle, budget).run();
+        tally.add(Rewriting::ShallowerLut, Resubstitution::new(&mut network, &mut oracle, budget).run());
         let nets = writeback::write(&network, &region, &mut builder);
         renamed.extend(oracle.surviving_signals(&network).into_iter().map(|(old, node)| (old, nets[&node])));
         luts += network.area();

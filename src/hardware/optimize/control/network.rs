@@ -76,10 +76,27 @@ pub struct Network {
     pub place: SecondaryMap<NodeId, Option<u32>>,
     pub readers: SecondaryMap<NodeId, SmallVec<[NodeId; 4]>>,
     pub level: SecondaryMap<NodeId, u32>,
-    /// The LUTs on the longest path from a node to a root, itself not counted.
+    /// The delay of the longest path from a node to a register or a port, itself not counted.
     pub height: SecondaryMap<NodeId, u32>,
     /// Whether a node reads an input that may depend on the region. To read it anew could close a cycle.
     pub is_tainted: SecondaryMap<NodeId, bool>,
+    /// The inputs that a node depends on, of those that follow a port.
+    pub ports: SecondaryMap<NodeId, PortSet>,
+    /// Those that it may not come to depend on, since an output would gain a path from them.
+    pub barred_ports: SecondaryMap<NodeId, PortSet>,
+    /// For each sink, what its driver starts with.
+    pub limits: Vec<Limits>,
+    /// The drivers that must stay as they are.
+    pub is_fixed: SecondaryMap<NodeId, bool>,
+}
+
+/// A bit for each of the first inputs that follow a port. The last bit is for all the others, and is always barred.
+pub type PortSet = u128;
+
+#[derive(Clone, Copy)]
+pub struct Limits {
+    pub tail: u32,
+    pub barred_ports: PortSet,
 }
 
 impl std::ops::Index<NodeId> for Network {
@@ -104,12 +121,12 @@ impl Network {
     }
 
     pub fn depth(&self) -> u32 {
-        self.order.iter().map(|&id| self.level[id]).max().unwrap_or(0)
+        self.order.iter().map(|&id| self.level[id] + self.height[id]).max().unwrap_or(0)
     }
 
     pub fn refresh(&mut self) {
         for id in self.order.drain(..) {
-            (self.place[id], self.height[id]) = (None, 0);
+            (self.place[id], self.height[id], self.barred_ports[id]) = (None, 0, 0);
             self.readers[id].clear();
         }
         let (mut roots, mut stack) = (self.sinks.clone(), Vec::new());
@@ -127,19 +144,28 @@ impl Network {
                 }
                 self.place[id] = Some(self.order.len() as u32);
                 self.order.push(id);
-                self.level[id] =
-                    node.fanins.iter().map(|&fanin| self.level[fanin]).max().unwrap_or(0) + node.cost() as u32;
                 node.fanins.iter().for_each(|&fanin| self.readers[fanin].push(id));
                 match node.kind {
                     Kind::Flop(flop) => roots.push(self.flops[flop].1),
                     Kind::Input(_) => {}
-                    _ => self.is_tainted[id] = node.fanins.iter().any(|&fanin| self.is_tainted[fanin]),
+                    _ => {
+                        let latest = node.fanins.iter().map(|&fanin| self.level[fanin]).max().unwrap_or(0);
+                        self.level[id] = latest + node.cost() as u32;
+                        self.is_tainted[id] = node.fanins.iter().any(|&fanin| self.is_tainted[fanin]);
+                        self.ports[id] = node.fanins.iter().fold(0, |ports, &fanin| ports | self.ports[fanin]);
+                    }
                 }
             }
         }
+        for (&driver, limits) in self.sinks.iter().zip(&self.limits) {
+            (self.height[driver], self.barred_ports[driver]) = (limits.tail, limits.barred_ports);
+        }
         for &id in self.order.iter().rev() {
-            let through = self.height[id] + self.nodes[id].cost() as u32;
-            self.nodes[id].fanins.iter().for_each(|&fanin| self.height[fanin] = self.height[fanin].max(through));
+            let (through, barred) = (self.height[id] + self.nodes[id].cost() as u32, self.barred_ports[id]);
+            for &fanin in &self.nodes[id].fanins {
+                self.height[fanin] = self.height[fanin].max(through);
+                self.barred_ports[fanin] |= barred;
+            }
         }
     }
 

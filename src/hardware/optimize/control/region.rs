@@ -6,7 +6,9 @@ use smallvec::SmallVec;
 use crate::base::model::OriginId;
 use crate::base::support::{EntityRef, HashMap, HashSet, SecondaryMap};
 use crate::hardware::logic::{Aig, Gate, Lit};
-use crate::hardware::netlist::{Cell, Meaning, Net, Netlist, Operator, Register, Role};
+use crate::hardware::netlist::{Cell, Meaning, Net, Netlist, Operator, Register, Tap};
+use crate::hardware::optimize::delay;
+use crate::hardware::optimize::outputs::is_users;
 
 /// Cells in a region. What is close in the source stays together.
 const REGION_SIZE: usize = 2_500;
@@ -16,7 +18,15 @@ const REGION_SIZE: usize = 2_500;
 pub struct Sink {
     pub net: Net,
     pub value: Lit,
+    /// The value before any register was replaced.
+    pub original: Lit,
     pub care: Lit,
+    /// The delay after it, in LUTs.
+    pub tail: u32,
+    /// Whether it reaches an output within the instant, and so may not come to depend on more inputs.
+    pub is_seen_at_once: bool,
+    /// Whether it is an output that must stay on its flip-flop.
+    pub is_registered: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -26,6 +36,19 @@ pub struct Flop {
     pub register: Register,
     /// Whether anything but a don't-care condition reads it.
     pub is_needed: bool,
+    /// Whether the source puts it at an output.
+    pub is_at_output: bool,
+}
+
+#[derive(Clone, Copy)]
+pub struct Input {
+    pub net: Net,
+    /// Whether it may depend on this region within an instant.
+    pub follows_logic: bool,
+    /// Whether it depends on a port within an instant.
+    pub follows_port: bool,
+    /// The delay before it, in LUTs.
+    pub arrival: u32,
 }
 
 /// The latches of the graph stay as they were, since the facts speak of them; `flops` are those still in use.
@@ -36,8 +59,9 @@ pub struct Region {
     pub sinks: Vec<Sink>,
     /// True in every reachable state.
     pub facts: Vec<Lit>,
-    /// For each input, its net, and whether that may depend on this region within an instant.
-    pub inputs: Vec<(Net, bool)>,
+    pub inputs: Vec<Input>,
+    /// By its gate: what a latch stands for, or is the same as.
+    pub meanings: HashMap<usize, Vec<(Meaning, OriginId)>>,
     /// The nets that are named after signals.
     pub signals: Vec<(Net, Lit)>,
     pub origins: Vec<OriginId>,
@@ -47,9 +71,16 @@ pub struct Partition {
     members: Vec<Vec<Net>>,
     is_exported: SecondaryMap<Net, bool>,
     is_signal: SecondaryMap<Net, bool>,
+    meanings: HashMap<Net, Vec<(Meaning, OriginId)>>,
     is_needed: BitVec,
     /// Whether a net depends on one-bit logic within an instant.
     follows_logic: SecondaryMap<Net, bool>,
+    follows_port: SecondaryMap<Net, bool>,
+    reaches_output: BitVec,
+    /// The flip-flops that the source puts at outputs, and the inverters after them.
+    at_outputs: HashSet<Net>,
+    arrivals: SecondaryMap<Net, u32>,
+    tails: SecondaryMap<Net, u32>,
 }
 
 fn is_logic(netlist: &Netlist, net: Net) -> bool {
@@ -62,15 +93,14 @@ fn is_logic(netlist: &Netlist, net: Net) -> bool {
     is_gate && netlist[net].width == 1
 }
 
-/// The flip-flops that the source puts at an output, where logic could glitch. They belong to no region, and so stay.
-fn output_flops(netlist: &Netlist) -> HashSet<Net> {
-    let (mut flops, mut seen) = (HashSet::default(), HashSet::default());
+/// The flip-flops that the source puts at an output, where logic could glitch, and the inverters after them.
+fn at_outputs(netlist: &Netlist) -> HashSet<Net> {
+    let (mut found, mut seen) = (HashSet::default(), HashSet::default());
     let mut pending: Vec<Net> = netlist.outputs.iter().map(|output| output.1).collect();
     while let Some(net) = pending.pop() {
-        match netlist[net].cell {
-            Cell::Register(id) if matches!(netlist.registers[id].role, Role::Pending | Role::Pre | Role::Data) => {
-                flops.insert(net);
-            }
+        let (source, _) = behind_inverters(netlist, net);
+        match netlist[source].cell {
+            Cell::Register(id) if is_users(netlist.registers[id].role) => found.extend([net, source]),
             wiring
             @ (Cell::Not(_) | Cell::ZeroExtend(_) | Cell::SignExtend(_) | Cell::Binary(Operator::Concat, ..)) => {
                 pending.extend(wiring.operands().into_iter().filter(|&operand| seen.insert(operand)));
@@ -78,7 +108,12 @@ fn output_flops(netlist: &Netlist) -> HashSet<Net> {
             _ => {}
         }
     }
-    flops
+    found
+}
+
+/// Whether the tap must move to the flip-flop that takes the place of its own.
+pub fn is_about_a_flop(netlist: &Netlist, tap: &Tap) -> bool {
+    matches!(tap.meaning, Meaning::StandsFor | Meaning::SameAs) && netlist[tap.net].width == 1
 }
 
 /// An inverter belongs to whoever reads it.
@@ -93,17 +128,14 @@ fn behind_inverters(netlist: &Netlist, mut net: Net) -> (Net, bool) {
 /// What a cell's value depends on, now or through a register.
 fn sources(netlist: &Netlist, net: Net) -> SmallVec<[Net; 3]> {
     match netlist[net].cell {
-        Cell::Loose { value, .. } => smallvec::smallvec![value],
         Cell::Register(id) => smallvec::smallvec![netlist.registers[id].next],
-        cell => cell.operands(),
+        cell => cell.inputs(),
     }
 }
 
 impl Partition {
     pub fn new(netlist: &Netlist) -> Self {
-        let kept = output_flops(netlist);
-        let mut logic: Vec<Net> =
-            netlist.nodes.keys().filter(|&net| is_logic(netlist, net) && !kept.contains(&net)).collect();
+        let mut logic: Vec<Net> = netlist.nodes.keys().filter(|&net| is_logic(netlist, net)).collect();
         logic.sort_by_key(|&net| netlist[net].origin);
         let size = logic.len().div_ceil(logic.len().div_ceil(REGION_SIZE).max(1)).max(1);
         let mut members: Vec<Vec<Net>> = logic.chunks(size).map(<[Net]>::to_vec).collect();
@@ -133,7 +165,24 @@ impl Partition {
         }
         let mut is_signal = SecondaryMap::new();
         netlist.tapped(|meaning| meaning == Meaning::Signal).for_each(|net| is_signal[net] = true);
-        Self { members, is_exported, is_signal, is_needed, follows_logic }
+        let mut meanings = HashMap::<Net, Vec<_>>::default();
+        for tap in netlist.taps.iter().filter(|tap| is_about_a_flop(netlist, tap)) {
+            meanings.entry(tap.net).or_default().push((tap.meaning, tap.origin));
+        }
+        let is_combinational = |net: Net| !matches!(netlist[net].cell, Cell::Register(_));
+        Self {
+            members,
+            is_exported,
+            is_signal,
+            meanings,
+            is_needed,
+            follows_logic,
+            follows_port: netlist.following(|node| matches!(node.cell, Cell::Input(_))),
+            reaches_output: netlist.cone_within(netlist.outputs.iter().map(|output| output.1), is_combinational),
+            at_outputs: at_outputs(netlist),
+            arrivals: delay::arrivals(netlist),
+            tails: delay::tails(netlist),
+        }
     }
 
     pub fn len(&self) -> usize {
@@ -146,7 +195,8 @@ impl Partition {
         let read = |region: &mut Region, lits: &mut HashMap<Net, Lit>, net: Net| {
             let (net, is_inverted) = behind_inverters(netlist, net);
             let lit = *lits.entry(net).or_insert_with(|| {
-                region.inputs.push((net, self.follows_logic[net]));
+                let (follows_logic, follows_port) = (self.follows_logic[net], self.follows_port[net]);
+                region.inputs.push(Input { net, follows_logic, follows_port, arrival: self.arrivals[net] });
                 region.aig.input()
             });
             lit.inverted_if(is_inverted)
@@ -159,7 +209,7 @@ impl Partition {
             let value = match cell {
                 Cell::Register(id) => {
                     let output = region.aig.latch(netlist.registers[id].initial == 1);
-                    registers.push((netlist.registers[id], output, self.is_needed[net.index()]));
+                    registers.push((netlist.registers[id], output, net));
                     output
                 }
                 Cell::Binary(op, ..) => region.aig.operate(op, &operands[..1], &operands[1..])[0],
@@ -174,14 +224,20 @@ impl Partition {
                 region.sinks.push(Sink {
                     net,
                     value,
+                    original: value,
                     care: if let Cell::Loose { .. } = cell { operands[1] } else { Lit::TRUE },
+                    tail: self.tails[net],
+                    is_seen_at_once: self.reaches_output[net.index()],
+                    is_registered: self.at_outputs.contains(&net),
                 });
             }
         }
-        for (latch, &(register, output, is_needed)) in registers.iter().enumerate() {
+        for (latch, &(register, output, net)) in registers.iter().enumerate() {
             let next = read(&mut region, &mut lits, register.next);
             region.aig.latches[latch].next = next;
-            region.flops.push(Flop { output, next, register, is_needed });
+            region.meanings.extend(self.meanings.get(&net).map(|meanings| (output.gate(), meanings.clone())));
+            let (is_needed, is_at_output) = (self.is_needed[net.index()], self.at_outputs.contains(&net));
+            region.flops.push(Flop { output, next, register, is_needed, is_at_output });
         }
         region.facts = netlist
             .structure

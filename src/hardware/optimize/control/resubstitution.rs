@@ -25,6 +25,8 @@ pub struct Resubstitution<'a, 'b> {
     pub budget: &'a mut Budget<'b>,
     /// No path may get longer than this.
     pub depth: u32,
+    /// While a node is being made faster, the latest that its fanins may be.
+    pub latest_fanin: u32,
     marks: SecondaryMap<NodeId, u32>,
     mark: u32,
 }
@@ -45,17 +47,28 @@ struct Window {
 
 impl<'a, 'b> Resubstitution<'a, 'b> {
     pub fn new(network: &'a mut Network, oracle: &'a mut Oracle<'b>, budget: &'a mut Budget<'b>) -> Self {
-        Self { depth: network.depth(), network, oracle, budget, marks: SecondaryMap::new(), mark: 0 }
+        Self {
+            depth: network.depth(),
+            latest_fanin: u32::MAX,
+            network,
+            oracle,
+            budget,
+            marks: SecondaryMap::new(),
+            mark: 0,
+        }
     }
 
     /// Works until nothing is gained or the budget is spent; the network is sound after every step.
-    pub fn run(&mut self) {
-        let for_pins = self.budget.left() / 8;
-        let _ = self.improve(for_pins);
+    /// Gives how many LUTs were made shallower.
+    pub fn run(&mut self) -> usize {
+        let (for_pins, for_speed) = (self.budget.left() / 8, self.budget.left() / 8);
+        let _ = self.improve(for_pins + for_speed);
+        let shallower = self.speed_up(self.budget.left().saturating_sub(for_speed.max(self.budget.left() / 2)));
         while matches!(self.use_pins(), Ok(true)) && self.improve(0).is_ok() {}
+        shallower
     }
 
-    fn improve(&mut self, reserve: u64) -> Result<(), Exhausted> {
+    pub fn improve(&mut self, reserve: u64) -> Result<(), Exhausted> {
         loop {
             let before = self.network.area();
             // From the roots down, so that whole cones go before their insides are polished.
@@ -82,6 +95,7 @@ impl<'a, 'b> Resubstitution<'a, 'b> {
         let inside: usize = owned[1..].iter().map(|&it| self.network[it].cost()).sum();
         let most = match node.fanins.len() {
             0 => return Ok(()),
+            _ if self.network.is_fixed[id] => return Ok(()),
             _ if node.cost() == 0 && node.kind == Kind::Lut => return self.bypass(id),
             // A driver that is a wire to a LUT of its own has nothing to gain by becoming that LUT.
             _ if node.kind == Kind::Driver && node.cost() == 0 => 0,
@@ -133,7 +147,7 @@ impl<'a, 'b> Resubstitution<'a, 'b> {
             self.network.readers[id].iter().copied().filter(|reader| !owned.contains(reader)).collect();
         let saved: usize = owned.iter().map(|&it| self.network[it].cost()).sum();
         let wires = readers.iter().filter(|&&reader| self.network[reader].cost() == 0).count();
-        if readers.len() > MOST_READERS || saved == 0 {
+        if readers.len() > MOST_READERS || saved == 0 || readers.iter().any(|&reader| self.network.is_fixed[reader]) {
             return Ok(());
         }
         // A wire may become a LUT only if that still leaves a gain.
@@ -332,6 +346,8 @@ impl<'a, 'b> Resubstitution<'a, 'b> {
         let is_usable = |&node: &NodeId| {
             node != id
                 && !is_barred(node)
+                && network.level[node] <= self.latest_fanin
+                && (network.ports[node] & network.barred_ports[id] == 0 || network[id].fanins.contains(&node))
                 && network.level[node] + network.height[id] < longest + u32::from(network[id].cost() == 0)
         };
         found.into_iter().filter(is_usable).take(MOST_DIVISORS).collect()

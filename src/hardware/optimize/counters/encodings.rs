@@ -22,8 +22,8 @@ enum Kind {
 pub struct Encoding {
     pub width: u32,
     kind: Kind,
-    /// For each last step: the bits to look at, and what they then are.
-    decoders: Vec<(u64, u64, u64)>,
+    /// If it is shifted, its states in their order.
+    states: Vec<u64>,
 }
 
 impl Encoding {
@@ -31,48 +31,53 @@ impl Encoding {
     pub fn cheapest(lasts: &[u64]) -> Self {
         let longest = lasts.last().copied().unwrap_or(1);
         let width = bit_length(longest);
-        // Counting up, the ones of a number are first all set at that number.
-        let binary =
-            Self { width, kind: Kind::Binary, decoders: lasts.iter().map(|&last| (last, last, last)).collect() };
+        let binary = Self { width, kind: Kind::Binary, states: Vec::new() };
         if longest > LONGEST_SHIFTED {
             return binary;
         }
         let shifted = (width..=width + SPARE_BITS).flat_map(|width| {
             let top = 1 << (width - 1);
             let with_top = [0].into_iter().chain((0..width - 1).map(|tap| 1 << tap)).map(move |other| top | other);
-            [0].into_iter().chain(with_top).filter_map(move |taps| Self::shifted(width, taps, lasts))
+            [0].into_iter().chain(with_top).filter_map(move |taps| Self::shifted(width, taps, longest))
         });
-        shifted.min_by_key(Self::cost).filter(|it| it.cost() <= binary.cost()).unwrap_or(binary)
+        shifted.chain([binary]).min_by_key(|it| it.cost(lasts)).expect("there is the binary one")
     }
 
     /// `None` if a state comes twice before the longest count is over.
-    fn shifted(width: u32, taps: u64, lasts: &[u64]) -> Option<Self> {
+    fn shifted(width: u32, taps: u64, longest: u64) -> Option<Self> {
         let successor =
             |state: &u64| Some((state << 1 | u64::from((state & taps).count_ones().is_multiple_of(2))) & mask(width));
         let mut seen = HashSet::default();
-        let states = std::iter::successors(Some(0), successor).take(*lasts.last()? as usize + 1);
+        let states = std::iter::successors(Some(0), successor).take(longest as usize + 1);
         let states: Vec<u64> = states.map(|state| seen.insert(state).then_some(state)).collect::<Option<_>>()?;
-        let decoder = |&last: &u64| {
-            let (state, mut bits) = (states[last as usize], 0);
-            let mut alike: Vec<u64> = states[..last as usize].iter().map(|earlier| earlier ^ state).collect();
-            while !alike.is_empty() {
-                let best =
-                    (0..width).max_by_key(|bit| alike.iter().filter(|&&difference| difference >> bit & 1 == 1).count());
-                bits |= 1 << best.unwrap_or(0);
-                alike.retain(|difference| difference & bits == 0);
-            }
-            (last, bits, state & bits)
-        };
-        Some(Self { width, kind: Kind::Shifted { taps }, decoders: lasts.iter().map(decoder).collect() })
+        Some(Self { width, kind: Kind::Shifted { taps }, states })
+    }
+
+    /// The bits that tell the state after `steps` from all those before it, and what they then are.
+    fn decoder(&self, steps: u64) -> (u64, u64) {
+        // Counting up, the ones of a number are first all set at that number.
+        let Some(&state) = self.states.get(steps as usize) else { return (steps, steps) };
+        let mut alike: Vec<u64> = self.states[..steps as usize].iter().map(|earlier| earlier ^ state).collect();
+        let mut bits = 0;
+        while !alike.is_empty() {
+            let told_apart = |bit: &u32| alike.iter().filter(|&&difference| difference >> bit & 1 == 1).count();
+            bits |= 1 << (0..self.width).max_by_key(told_apart).expect("a counter has a bit");
+            alike.retain(|difference| difference & bits == 0);
+        }
+        (bits, state & bits)
+    }
+
+    pub fn decoded_bits(&self, steps: u64) -> u32 {
+        self.decoder(steps).0.count_ones()
     }
 
     /// In twelfths of a LUT: each further bit to decode takes a third of one, and a flip-flop a little.
-    fn cost(&self) -> u32 {
+    fn cost(&self, lasts: &[u64]) -> u32 {
         let stepping = match self.kind {
             Kind::Binary => self.width,
             Kind::Shifted { taps } => u32::from(taps != 0),
         };
-        12 * stepping + 4 * self.decoders.iter().map(|(_, bits, _)| bits.count_ones()).sum::<u32>() + self.width
+        12 * stepping + 4 * lasts.iter().map(|&last| self.decoded_bits(last)).sum::<u32>() + self.width
     }
 
     pub fn role(&self) -> Role {
@@ -93,8 +98,8 @@ impl Encoding {
         builder.binary(Operator::Concat, kept, fed_back)
     }
 
-    pub fn has_reached(&self, builder: &mut Builder, value: Net, last: u64) -> Net {
-        let (_, bits, pattern) = self.decoders[self.decoders.partition_point(|decoder| decoder.0 < last)];
+    pub fn has_reached(&self, builder: &mut Builder, value: Net, steps: u64) -> Net {
+        let (bits, pattern) = self.decoder(steps);
         if bits.count_ones() > 3 {
             let seen = builder.with_constant(Operator::And, value, bits);
             return builder.with_constant(Operator::Equal, seen, pattern);

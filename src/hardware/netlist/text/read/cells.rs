@@ -2,8 +2,8 @@
 
 use super::{Read, Reader, require};
 use crate::base::model::OriginId;
-use crate::hardware::netlist::text::ROLES;
-use crate::hardware::netlist::{Cell, HostId, Net, Node, Operator, ParameterId, Register, TableId};
+use crate::hardware::netlist::text::{ROLES, STEP, UNRESET};
+use crate::hardware::netlist::{Cell, HostId, Net, Node, Operator, ParameterId, Register, Role, TableId};
 
 impl Reader<'_> {
     pub(super) fn node(&mut self) -> Read<()> {
@@ -39,15 +39,20 @@ impl Reader<'_> {
             }
             "register" => {
                 let word = self.word();
-                let (role, initial) = (ROLES.iter().find(|it| it.1 == word).ok_or("a role")?.0, self.value(width)?);
+                let step = word.strip_prefix(STEP).and_then(|number| number.parse().ok()).map(Role::Step);
+                let role = step.or(ROLES.iter().find(|it| it.1 == word).map(|it| it.0)).ok_or("a role")?;
+                let initial = self.value(width)?;
                 let next = Net(self.index("n", usize::MAX, "a net")?);
                 self.next_spans.push(self.span());
+                let needs_reset = !self.rest.trim_start().starts_with(UNRESET);
+                require(needs_reset || self.word() == UNRESET, "`unreset`, or a place")?;
                 Cell::Register(self.netlist.registers.push(Register {
                     width,
                     initial,
                     next,
                     origin: OriginId::default(),
                     role,
+                    needs_reset,
                     position: None,
                 }))
             }

@@ -2,6 +2,7 @@
 
 mod cells;
 mod memories;
+mod notes;
 
 use std::sync::Arc;
 
@@ -86,6 +87,12 @@ impl<'a> Reader<'a> {
         let rest = self.rest.trim_start();
         (self.word, self.rest) = rest.split_at(rest.find(char::is_whitespace).unwrap_or(rest.len()));
         self.word
+    }
+
+    fn rest_of_line(&mut self) -> &'a str {
+        let text;
+        (text, self.rest) = self.rest.split_at(self.rest.len());
+        text.trim()
     }
 
     fn has_more(&self) -> bool {
@@ -225,9 +232,13 @@ impl<'a> Reader<'a> {
             "memory" => self.memory()?,
             "fetch" => self.fetch_port()?,
             "write" => self.write_port()?,
+            "declarations" => self.declarations()?,
+            "thread" => self.thread()?,
+            "emissions" => self.emissions()?,
+            "quote" => self.quote()?,
             "file" => {
-                self.origins.files.push(self.rest.trim().into());
-                self.rest = &self.rest[self.rest.len()..];
+                let name = self.rest_of_line();
+                self.origins.files.push(name.into());
             }
             "place" => {
                 let (span, file) = (self.span(), self.index("", self.origins.files.len(), "an earlier file")?);
@@ -249,7 +260,8 @@ impl<'a> Reader<'a> {
             }
             word => match MEANINGS.iter().find(|it| it.1 == word) {
                 Some(&(meaning, _)) => {
-                    let (net, origin) = (self.net(1..=if meaning == Meaning::Value { 64 } else { 1 })?, self.origin()?);
+                    let widest = if matches!(meaning, Meaning::Signal | Meaning::Done) { 1 } else { 64 };
+                    let (net, origin) = (self.net(1..=widest)?, self.origin()?);
                     self.netlist.taps.push(Tap { meaning, origin, net, is_kept: meaning == Meaning::Done });
                 }
                 None => self.node()?,

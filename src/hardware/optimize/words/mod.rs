@@ -1,0 +1,7 @@
+//! The passes on words.
+
+mod choices;
+pub mod fields;
+pub mod liveness;
+pub mod operators;
+pub mod storage;
