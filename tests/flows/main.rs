@@ -12,6 +12,7 @@ mod examples;
 mod expectations;
 mod formats;
 mod host_data;
+mod optimizer;
 mod options;
 mod passes;
 mod proofs;

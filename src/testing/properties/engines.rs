@@ -99,6 +99,11 @@ fn on_the_forms_for_hardware() {
 }
 
 #[test]
+fn on_data_paths() {
+    for_programs(Flavor::DATAPATH, 150, agree);
+}
+
+#[test]
 fn on_memories() {
     for_programs(Flavor::MEMORIES, 300, agree);
 }

@@ -7,6 +7,8 @@ mod engines;
 mod expansions;
 #[cfg(feature = "cli")]
 mod mazes;
+mod names;
+mod optimizer;
 mod outside;
 mod printed_verilog;
 mod programs;

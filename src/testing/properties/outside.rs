@@ -90,7 +90,7 @@ fn icarus_runs_the_verilog_as_the_interpreter_runs_the_program() {
 #[test]
 #[ignore = "needs Verilator: run `make test`"]
 fn verilator_finds_nothing_to_warn_of() {
-    for_designs(&[Flavor::DATA, Flavor::HARDWARE, Flavor::MEMORIES], 35, |_, netlists, folder| {
+    for_designs(&[Flavor::DATA, Flavor::HARDWARE, Flavor::MEMORIES, Flavor::DATAPATH], 25, |_, netlists, folder| {
         for netlist in &netlists {
             write(folder, "Random.v", netlist, Format::Verilog);
             for verilator in ["verilator", concat!(env!("CARGO_MANIFEST_DIR"), "/.tools/verilator/bin/verilator")] {

@@ -9,7 +9,7 @@ use proptest::prop_assert;
 use super::Flavor;
 use super::outside::{for_designs, netlists_of, output_of, write};
 use super::programs::load;
-use crate::hardware::emit::{self, Format, VerilogOptions};
+use crate::hardware::emit::{self, Format, Namer, Ports, VerilogOptions};
 use crate::hardware::netlist::{Cell, Netlist, Operator};
 
 /// A flat BLIF model.
@@ -87,9 +87,14 @@ fn comparison(verilog: &str, netlist: &Netlist, folder: &Path) -> String {
     // A bit that nothing reads has no latch in the AIGER. It is free here, and so must indeed not matter.
     let inputs: Vec<&str> = theirs.inputs.iter().chain(theirs.latches.keys()).map(String::as_str).collect();
     let as_it_is = |net: &str, name: &str, _| format!(".names {net} {name}$next\n1 1\n");
+    let names = Namer::new(netlist, Ports::new(&netlist.interface, &VerilogOptions::default()).taken).registers();
+    let unreset: BTreeSet<&str> =
+        netlist.registers.iter().filter(|(_, it)| !it.needs_reset).map(|(id, _)| names[id].as_str()).collect();
     let is_in_memory = |name: &str| netlist.memories.values().any(|it| name.starts_with(&format!("{}[", it.name)));
     let with_reset = |net: &str, name: &str, initial| match initial {
-        _ if is_fetched(name) => as_it_is(net, name, initial),
+        _ if is_fetched(name) || unreset.contains(&name[..name.find('[').unwrap_or(name.len())]) => {
+            as_it_is(net, name, initial)
+        }
         _ if is_in_memory(name) => format!(".names rst {net} {name} {name}$next\n01- 1\n1-1 1\n"),
         Some(true) => format!(".names rst {net} {name}$next\n01 1\n1- 1\n"),
         _ => format!(".names rst {net} {name}$next\n01 1\n"),
@@ -119,7 +124,7 @@ fn netlists_of_text(text: &str) -> [Netlist; 2] {
 #[ignore = "needs Yosys: run `make test`"]
 fn of_random_programs() {
     let (mut proved, mut too_hard) = (0, 0);
-    for_designs(&[Flavor::DATA, Flavor::HARDWARE], 50, |_, netlists, folder| {
+    for_designs(&[Flavor::DATA, Flavor::HARDWARE, Flavor::DATAPATH], 35, |_, netlists, folder| {
         for netlist in &netlists {
             if is_too_hard(netlist) {
                 too_hard += 1;

@@ -113,6 +113,10 @@ impl Printer<'_> {
              output Q[3], Shown := -2 : value combine signed<[9]> with +, Later, Sum : combine Byte with +;\n",
         );
         scope.arrays = names(["c"]);
+        if self.flavor.datapath {
+            // An output that the source takes from a register.
+            self.text.push_str("output Echo;\nsustain Echo if not pre(I0) ||\n");
+        }
         if self.flavor.memories {
             self.text.push_str(memories::DECLARATIONS);
             scope.has_memories = true;
@@ -143,6 +147,7 @@ impl Printer<'_> {
             }
             Form::Assign(kind, [index, value]) => self.text += &scope.partial_assignment(*kind, index, value),
             Form::Access(kind, [index, value]) => self.text += &scope.memory_access(*kind, index, value),
+            Form::Datapath(kind, operands, test) => self.text += &scope.datapath_statement(*kind, operands, test),
             Form::Switch(value, arms) => {
                 let value = scope.index(value);
                 let head = scope

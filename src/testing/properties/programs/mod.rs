@@ -1,6 +1,7 @@
 //! Random programs. A shape is written as Esterel, and what the static checks refuse is mended: an instantaneous loop
 //! gets a pause, and an ill-formed jump becomes one.
 
+mod datapath;
 mod expansions;
 mod memories;
 mod scope;

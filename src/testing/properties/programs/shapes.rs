@@ -13,17 +13,20 @@ pub struct Flavor {
     pub hardware: bool,
     /// They need the forms for hardware.
     pub memories: bool,
+    /// Whether most statements are those of a data path. They too need the forms for hardware.
+    pub datapath: bool,
 }
 
 impl Flavor {
-    pub const CONTROL: Self = Self { data: false, cyclic: false, hardware: false, memories: false };
+    pub const CONTROL: Self = Self { data: false, cyclic: false, hardware: false, memories: false, datapath: false };
     pub const CYCLIC: Self = Self { cyclic: true, ..Self::CONTROL };
     pub const DATA: Self = Self { data: true, ..Self::CONTROL };
     pub const CYCLIC_DATA: Self = Self { cyclic: true, ..Self::DATA };
     pub const HARDWARE: Self = Self { hardware: true, ..Self::DATA };
     pub const CYCLIC_HARDWARE: Self = Self { cyclic: true, ..Self::HARDWARE };
     pub const MEMORIES: Self = Self { memories: true, ..Self::HARDWARE };
-    pub const ALL: [Self; 7] = [
+    pub const DATAPATH: Self = Self { datapath: true, ..Self::HARDWARE };
+    pub const ALL: [Self; 8] = [
         Self::CONTROL,
         Self::CYCLIC,
         Self::DATA,
@@ -31,6 +34,7 @@ impl Flavor {
         Self::HARDWARE,
         Self::CYCLIC_HARDWARE,
         Self::MEMORIES,
+        Self::DATAPATH,
     ];
 }
 
@@ -127,6 +131,7 @@ pub enum Form {
     Assign(u8, [Expr; 2]),
     /// To a memory. It has no simpler form.
     Access(u8, [Expr; 2]),
+    Datapath(u8, [Expr; 2], Test),
     Switch(Expr, Box<[Shape; 2]>),
     ConstantIf(bool, Box<[Shape; 2]>),
     For {
@@ -265,6 +270,10 @@ fn bodies(flavor: Flavor) -> impl Strategy<Value = Shape> {
     if flavor.memories {
         let access = |(kind, operands): (u8, Box<_>)| Shape::Form(Form::Access(kind, *operands).into());
         leaf = prop_oneof![2 => leaf, 1 => (index, pair(expr.clone())).prop_map(access)].boxed();
+    }
+    if flavor.datapath {
+        let step = |(kind, operands, test): (u8, Box<_>, _)| Shape::Form(Form::Datapath(kind, *operands, test).into());
+        leaf = prop_oneof![1 => leaf, 2 => (index, pair(expr.clone()), test.clone()).prop_map(step)].boxed();
     }
     let compound = move |inner: BoxedStrategy<Shape>| {
         let forms = compound_forms(flavor, inner.clone());
