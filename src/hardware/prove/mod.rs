@@ -4,10 +4,10 @@
 //! source of proofs. Budgets count work rather than time, so that a verdict is the same on every machine.
 
 mod pdr;
-mod search;
+mod simulation;
 mod solver;
 
-pub use search::Stimulus;
+pub use simulation::Stimulus;
 pub use solver::{Atom, Solver};
 
 use self::pdr::Pdr;
@@ -97,7 +97,7 @@ pub fn refute(question: &Question, budget: &mut Budget) -> Result<Option<Counter
     let relations = blast.aig.all(relations);
     let mut assumed = blast.structural_facts(netlist);
     assumed.push(relations);
-    let model = search::Model { blast: &blast, interface: &netlist.interface, bad, each_bad: &each_bad, relations };
+    let model = simulation::Model { blast: &blast, interface: &netlist.interface, bad, each_bad: &each_bad, relations };
     let mut hit = vec![false; each_bad.len()];
     let mut witness = model.search(QUICK_SEARCH, &mut hit, budget);
     if witness.is_none() {
