@@ -110,10 +110,11 @@ impl Structure {
                 or(a, b)
             });
             let Some(implied_by) = any else { continue };
-            let endless =
-                known.iter().filter(|child| child.kind == PartKind::Endless && child.is_exact && known.len() > 1);
-            facts.extend(endless.map(|child| or(!implied_by, child.implied_by)));
-            let is_exact = known.len() >= children.len() && known.iter().all(|child| child.is_exact);
+            let mut endless = known.iter().filter(|child| child.kind == PartKind::Endless && child.is_exact);
+            facts.extend(endless.clone().filter(|_| known.len() > 1).map(|child| or(!implied_by, child.implied_by)));
+            // One endless thread tells whether its parallel is active, though another, such as an observer, is gone.
+            let is_exact =
+                endless.next().is_some() || known.len() >= children.len() && known.iter().all(|child| child.is_exact);
             match parent {
                 Some(parent) => pending.entry(parent).or_default().push(Activity { kind, implied_by, is_exact }),
                 None => facts.extend((kind == PartKind::Endless && is_exact).then_some(implied_by)),
