@@ -189,7 +189,8 @@ impl Design {
         let defined = self.netlist.require_definitions("a simulation cannot leave host data open");
         defined.map_err(|problem| Diagnostics::new(problem, &self.sources))?;
         let frame = Frame::of_netlist(&self.netlist, &Probes::default());
-        Ok(Simulator { engine: Straight::new(self.netlist.clone(), &frame.layout), frame, inputs: Vec::new() })
+        let engine = Straight::new(self.netlist.clone(), &frame.layout);
+        Ok(Simulator { engine, frame, sources: self.sources.clone(), inputs: Vec::new(), instants: 0 })
     }
 }
 
@@ -207,8 +208,10 @@ impl Design {
 pub struct Simulator {
     engine: Straight,
     frame: Frame,
+    sources: Arc<Sources>,
     /// For the next instant.
     inputs: Vec<(PortId, Word)>,
+    instants: u64,
 }
 
 fn misuse(message: String) -> Diagnostics {
@@ -251,6 +254,7 @@ impl Simulator {
     }
 
     /// Runs an instant with the inputs set since the last one. If they break a relation it drops them, and fails.
+    /// If an `assert` or an `assume` does not hold it fails too, but the instant has run.
     pub fn step(&mut self) -> Result<&mut Self, Diagnostics> {
         let (inputs, interface) = (std::mem::take(&mut self.inputs), &self.frame.layout.interface);
         if let Some(relation) = interface.broken_relation(|port| inputs.iter().any(|given| given.0 == port)) {
@@ -259,7 +263,9 @@ impl Simulator {
         self.frame.clear();
         self.frame.push(&inputs);
         self.engine.run_block(&mut self.frame).map_err(|stop| misuse(stop.problem.message))?;
-        Ok(self)
+        self.instants += 1;
+        let Some((_, check)) = self.frame.first_failure() else { return Ok(self) };
+        Err(Diagnostics::new(check.failure(self.instants, &self.frame.layout.origins), &self.sources))
     }
 
     /// Whether an output was present in the last instant.

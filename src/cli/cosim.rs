@@ -8,12 +8,13 @@ use super::console::Outcome;
 use super::project::Project;
 use super::tools::{Patience, Tool, Workshop};
 use crate::base::model::{PortId, Word};
+use crate::base::source::Problem;
 use crate::base::support::mask;
 use crate::hardware::emit::{self, Ports, Row, VerilogOptions};
 use crate::hardware::netlist::{Netlist, Pin};
 use crate::language::kernel::Probes;
 use crate::pipeline::Loaded;
-use crate::sim::{Case, Channel, Engine, Frame, Interp, Straight};
+use crate::sim::{Case, Channel, Checked, Engine, Frame, Interp, Straight};
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 pub enum Simulator {
@@ -35,21 +36,16 @@ pub fn row(frame: &Frame, instant: usize, expected: impl Fn(PortId) -> Option<Op
 }
 
 /// What the Verilog is compared with when no scenario says what to expect.
-pub fn reference(project: &Project, frame: &Frame) -> Outcome<Box<dyn Engine>> {
+pub fn reference(project: &Project, frame: &Frame) -> Outcome<Checked> {
     project.require_runnable()?;
-    Ok(match &project.loaded {
+    Ok(Checked::new(match &project.loaded {
         Loaded::Program(program) => Box::new(Interp::new(program.clone(), Arc::new(Probes::default()))),
         Loaded::Netlist(netlist) => Box::new(Straight::new(netlist.clone(), &frame.layout)),
-    })
+    }))
 }
 
 /// Rows that expect what the cases do, or what `engine` computes if there is one.
-pub fn rows(
-    project: &Project,
-    cases: &[Case],
-    frame: &mut Frame,
-    mut engine: Option<Box<dyn Engine>>,
-) -> Outcome<Vec<Row>> {
+pub fn rows(project: &Project, cases: &[Case], frame: &mut Frame, mut engine: Option<Checked>) -> Outcome<Vec<Row>> {
     let mut rows = Vec::new();
     for case in cases {
         if case.follows_reset {
@@ -87,6 +83,13 @@ pub struct Difference {
     pub description: String,
 }
 
+pub enum Ending {
+    Passed,
+    Differs(Difference),
+    /// By a check in the design.
+    Stopped(Problem),
+}
+
 pub struct Cosimulation<'a> {
     pub simulator: Simulator,
     pub netlist: &'a Netlist,
@@ -96,7 +99,7 @@ pub struct Cosimulation<'a> {
 
 impl Cosimulation<'_> {
     /// `sources` are the texts of the design, and of its host modules if it has any.
-    pub fn run(&self, sources: &[Vec<u8>], rows: &[Row]) -> Outcome<Option<Difference>> {
+    pub fn run(&self, sources: &[Vec<u8>], rows: &[Row]) -> Outcome<Ending> {
         let workshop = Workshop::new(self.patience)?;
         let (bench, vectors) = emit::testbench(self.netlist, self.options, rows, Some("vectors.hex"));
         workshop.write("design.v", sources.join(&b'\n'))?;
@@ -129,9 +132,18 @@ impl Cosimulation<'_> {
                 workshop.run(Tool::VERILATED, &[])?
             }
         };
-        match finished.said.lines().find_map(|line| self.difference(line)) {
-            None if !(finished.succeeded && finished.said.contains("PASS")) => Err(finished.failure()),
-            difference => Ok(difference),
+        let stopped = |line: &str| {
+            let (check, instant) = emit::failed_check(self.netlist, line)?;
+            Some(Ending::Stopped(check.failure(instant, &self.netlist.origins)))
+        };
+        match finished
+            .said
+            .lines()
+            .find_map(|line| self.difference(line).map(Ending::Differs).or_else(|| stopped(line)))
+        {
+            Some(ending) => Ok(ending),
+            None if finished.succeeded && finished.said.contains("PASS") => Ok(Ending::Passed),
+            None => Err(finished.failure()),
         }
     }
 

@@ -22,6 +22,8 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser, Subcommand};
 
 use self::console::{Console, Failure, MessageFormat};
+#[cfg(test)]
+pub use self::{tools::Patience, verify::Abc};
 
 /// Compiles Esterel to small, loop-free, readable Verilog, and simulates it
 #[derive(Parser)]
@@ -65,8 +67,10 @@ enum Command {
     /// Print the program once it is free of schizophrenia
     #[command(after_help = "Example:\n  tickwire rewrite reincarnation.strl --stats")]
     Rewrite(rewrite::Rewrite),
-    /// Prove that an output is never emitted, or find inputs that emit it
-    #[command(after_help = "Example:\n  tickwire verify arbiter.strl --never Collision --counterexample bug.esi")]
+    /// Prove the assertions, or that an output is never emitted; or find inputs that show otherwise
+    #[command(
+        after_help = "Examples:\n  tickwire verify fifo.strl\n  tickwire verify arbiter.strl --never Collision --counterexample bug.esi"
+    )]
     Verify(verify::Verify),
     /// Say why signals are present, absent or undecided in an instant
     #[command(

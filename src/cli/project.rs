@@ -123,8 +123,8 @@ impl Files {
 }
 
 impl Project<'_> {
-    pub fn fail(&self, problem: Problem) -> Failure {
-        Failure::Diagnosed(Diagnostics::new(problem, &self.sources))
+    pub fn fail(&self, problems: impl Into<Problems>) -> Failure {
+        Failure::Diagnosed(Diagnostics::new(problems, &self.sources))
     }
 
     pub fn warn(&self, problems: impl Into<Problems>) {

@@ -32,20 +32,20 @@ impl Report {
         let finished;
         let (netlist, mut report) = match &project.loaded {
             Loaded::Netlist(netlist) => {
-                finished = pipeline::refinish(netlist.clone(), self.level.optimization(&project));
+                finished = pipeline::refinish(netlist.clone(), self.level.optimization(&project)).without_checks();
                 (&finished, report::Report::new(&finished))
             }
             Loaded::Program(program) => {
                 let Lowered { rewritten, circuit } = project.lower_plainly()?;
-                let cyclic = circuit
-                    .is_cyclic()
-                    .then(|| pipeline::simplify(causality::relax(circuit.clone()), Optimization::None));
+                let cyclic = circuit.is_cyclic().then(|| {
+                    pipeline::simplify(causality::relax(circuit.clone()).without_checks(), Optimization::None)
+                });
                 let closed =
                     project.close_cycles(program, circuit).map_err(|refutation| project.fail(refutation.problem))?;
                 let optimization = self.level.optimization(&project);
                 let plain = (optimization != Optimization::None)
-                    .then(|| Size::of(&pipeline::finish(closed.clone(), Optimization::None)));
-                finished = pipeline::finish(closed, optimization);
+                    .then(|| Size::of(&pipeline::finish(closed.clone(), Optimization::None).without_checks()));
+                finished = pipeline::finish(closed, optimization).without_checks();
                 let mut report = report::Report::new(&finished);
                 report.count_statements(program, &rewritten.program);
                 (report.unoptimized, report.cyclic_gates) =

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::cases::read_cases;
 use super::console::{Console, Failure, Outcome};
-use super::cosim::{self, Cosimulation, Simulator};
+use super::cosim::{self, Cosimulation, Ending, Simulator};
 use super::files;
 use super::project::{Files, Level, Project};
 use super::sim::{EngineName, Setup};
@@ -14,7 +14,8 @@ use crate::base::support::names::counted;
 use crate::hardware::emit::{self, Format, Row, VerilogOptions};
 use crate::hardware::netlist::Netlist;
 use crate::language::kernel::Probes;
-use crate::sim::{BLOCK, Dice, Frame, Run};
+use crate::pipeline;
+use crate::sim::{BLOCK, Dice, Engine, Frame, Run};
 
 #[derive(clap::Args)]
 #[command(group = clap::ArgGroup::new("source").required(true))]
@@ -120,8 +121,10 @@ impl Test {
         };
         let cosimulation =
             Cosimulation { simulator, netlist: &netlist, options: &self.options, patience: self.patience };
-        let Some(difference) = cosimulation.run(&sources, &rows)? else {
-            return Ok(rows.iter().filter(|row| !matches!(row, Row::Reset)).count() as u64);
+        let difference = match cosimulation.run(&sources, &rows)? {
+            Ending::Passed => return Ok(rows.iter().filter(|row| !matches!(row, Row::Reset)).count() as u64),
+            Ending::Stopped(problem) => return Err(project.fail(problem)),
+            Ending::Differs(difference) => difference,
         };
         let message = format!("instant {} differs in the Verilog: {}", difference.instant, difference.description);
         Err(match cases.get(difference.instant.wrapping_sub(1)) {
@@ -138,7 +141,9 @@ impl Test {
 
     fn random_rows(&self, project: &Project, netlist: &Netlist) -> Outcome<Vec<Row>> {
         let mut frame = Frame::of_netlist(netlist, &Probes::default());
-        let (mut engine, dice) = (cosim::reference(project, &frame)?, Dice::new(frame.layout.clone(), self.seed, &[]));
+        let (mut engine, mut dice) =
+            (cosim::reference(project, &frame)?, Dice::new(frame.layout.clone(), self.seed, &[]));
+        dice.assumptions = pipeline::assumptions(&project.loaded);
         let (mut run, mut rows, wanted) = (Run::new(&dice, 0), Vec::new(), self.random.unwrap_or(0) as usize);
         while rows.len() < wanted {
             run.draw(&mut frame);

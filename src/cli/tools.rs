@@ -22,6 +22,15 @@ pub struct Patience {
     tool_timeout: u32,
 }
 
+impl Patience {
+    #[cfg(test)]
+    pub const BRIEF: Self = Self { tool_timeout: 3 };
+
+    pub fn seconds(self) -> u32 {
+        self.tool_timeout
+    }
+}
+
 #[derive(Clone, Copy)]
 pub struct Tool {
     pub command: &'static str,
@@ -36,6 +45,7 @@ impl Tool {
     /// What Verilator has built.
     pub const VERILATED: Self = Self { command: "./built/bench", ..Self::VERILATOR };
     pub const YOSYS: Self = Self { command: "yosys", apt: "yosys", homebrew: "yosys" };
+    pub const ABC: Self = Self { command: "yosys-abc", ..Self::YOSYS };
     pub const NEXTPNR: Self = Self { command: "nextpnr-ice40", apt: "nextpnr-ice40", homebrew: "nextpnr-ice40" };
 
     pub fn how_to_install(self) -> String {

@@ -5,8 +5,9 @@
 use super::Circuit;
 use super::flow::Values;
 use crate::base::model::{BinaryOp, Type, UnaryOp};
+use crate::base::source::Code;
 use crate::base::support::{Name, deep};
-use crate::hardware::netlist::{Cell, HostId, HostModule, Meaning, Net, Operator, Parameter};
+use crate::hardware::netlist::{Cell, HostId, HostModule, Net, Operator, Parameter};
 use crate::language::kernel::{Body, Condition, ConstantId, ExprId, Op, RoutineId, SignalId, Stmt, StmtId, VariableId};
 
 impl Circuit<'_> {
@@ -57,7 +58,7 @@ impl Circuit<'_> {
                 if op.is_division() && expr.ty.is_integer() && needed != Net::FALSE {
                     let is_zero = self.net.with_constant(Operator::Equal, b, 0);
                     let fault = self.net.and(needed, is_zero);
-                    self.net.tap(Meaning::Fault, self.net.origin, fault, true);
+                    self.fault(Code::DivisionByZero, fault);
                 }
                 self.operate(op, type_of(left), a, b)
             }
@@ -90,7 +91,7 @@ impl Circuit<'_> {
                 if needed != Net::FALSE {
                     let is_in_range = self.is_in_range(index, expr.ty, length as usize);
                     let fault = self.net.and_not(needed, is_in_range);
-                    self.net.tap(Meaning::Fault, self.net.origin, fault, true);
+                    self.fault(Code::IndexOutOfRange, fault);
                 }
                 index
             }

@@ -3,7 +3,8 @@
 use super::Circuit;
 use super::flow::Values;
 use crate::base::model::Type;
-use crate::hardware::netlist::{Cell, Meaning, Memory, MemoryId, Net, Operator, WritePort};
+use crate::base::source::Code;
+use crate::hardware::netlist::{Cell, Memory, MemoryId, Net, Operator, WritePort};
 use crate::language::kernel::{self, ExprId};
 
 impl Circuit<'_> {
@@ -44,7 +45,7 @@ impl Circuit<'_> {
             let collisions: Vec<Net> = earlier.into_iter().map(collides).collect();
             let any = self.net.any(collisions);
             let fault = self.net.and(enable, any);
-            self.net.tap(Meaning::Fault, self.net.origin, fault, true);
+            self.fault(Code::WriteCollision, fault);
         }
         self.net.netlist.memories[id].writes.push(WritePort { enable, address, data });
     }

@@ -6,6 +6,7 @@
 //! synchronisers off false cycles, and lets an abort restart a parallel with no copy of it.
 
 mod arrays;
+mod checks;
 mod conditions;
 mod counts;
 mod expressions;
@@ -17,10 +18,11 @@ mod statements;
 mod structure;
 mod variables;
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use self::flow::Values;
-use crate::base::model::{OriginId, ProbeId};
+use crate::base::model::{Check, OriginId, ProbeId};
 use crate::base::source::{Code, Problem};
 use crate::base::support::{HashMap, HashSet, SecondaryMap, deep, limits};
 use crate::hardware::netlist::{Builder, HostId, Laws, Meaning, MemoryId, Net, Netlist, RegisterId, Role, TableId};
@@ -38,7 +40,8 @@ pub struct Options<'a> {
     pub done: bool,
 }
 
-pub fn translate(program: &Program, options: Options) -> Result<Netlist, Problem> {
+/// Each of `checks` gets its taps, even if rewriting has found it dead and dropped it.
+pub fn translate(program: &Program, checks: &[Check], options: Options) -> Result<Netlist, Problem> {
     let mut net = Builder::new(Netlist::new(program.interface.clone(), program.origins.clone()), Laws::Ternary);
     net.reserve(2 * program.tree.nodes.len());
     let (started, has_started) = net.register(1, 0, Role::Started);
@@ -64,6 +67,7 @@ pub fn translate(program: &Program, options: Options) -> Result<Netlist, Problem
         tables: HashMap::default(),
         memories: HashMap::default(),
         probed: SecondaryMap::new(),
+        checks: checks.iter().map(|&check| (check, Default::default())).collect(),
     };
     circuit.open_ports();
     let context = Context { resume: Net::TRUE, hold: Net::FALSE, kill: Net::FALSE };
@@ -87,6 +91,7 @@ pub fn translate(program: &Program, options: Options) -> Result<Netlist, Problem
     circuit.net.netlist.structure = Arc::new(circuit.structure(program.root, started));
     circuit.close_counts();
     circuit.close_probes();
+    circuit.close_checks();
     Ok(circuit.net.finish())
 }
 
@@ -143,6 +148,7 @@ struct Circuit<'a> {
     memories: HashMap<kernel::MemoryId, MemoryId>,
     /// For each probe, when each of its copies is active and what it then shows.
     probed: SecondaryMap<ProbeId, Vec<(Net, Net)>>,
+    checks: BTreeMap<Check, checks::Copies>,
 }
 
 impl Circuit<'_> {

@@ -3,6 +3,7 @@
 use super::flow::Values;
 use super::{Circuit, Context, Latch, Moment};
 use crate::base::model::PortId;
+use crate::base::source::Code;
 use crate::base::support::{HashMap, HashSet};
 use crate::hardware::netlist::{Cell, Meaning, Net, Pin, Role};
 use crate::language::kernel::{Awaited, ExprId, ProbeKey, Program, Signal, SignalId, SignalRole, Status, Stmt, StmtId};
@@ -247,7 +248,7 @@ impl Circuit<'_> {
             let mut any = first.go;
             for next in others {
                 let both = self.net.and(any, next.go);
-                self.net.tap(Meaning::Fault, self.net.origin, both, true);
+                self.fault(Code::MultipleEmission, both);
                 any = self.net.or(any, next.go);
             }
         }

@@ -45,6 +45,10 @@ impl Circuit<'_> {
                 self.write_memory(*memory, *operands, go, &values);
                 Outcome::at_once(Completion::TERMINATE, Net::TRUE, values)
             }
+            Stmt::Check(kind, test) => {
+                self.check(*kind, *test, go, &values);
+                Outcome::at_once(Completion::TERMINATE, Net::TRUE, values)
+            }
             Stmt::Exit(trap) => Outcome::at_once(Completion::exit(*trap), Net::TRUE, values),
             Stmt::Goto(pause) => {
                 self.select(*pause, go, context);

@@ -1,12 +1,13 @@
 //! The stages in their order. The command line and the library both go through here.
 
+pub mod claims;
 mod contents;
 mod questions;
 
 pub use contents::{MemoryFile, load_contents};
-pub use questions::{Refutation, SHORT_SEARCH_STEPS, faults_undecided, find_faults, verify, verify_netlist};
+pub use questions::{Refutation, SHORT_SEARCH_STEPS, faults_undecided, find_faults};
 
-use crate::base::model::{Interface, OriginId, Strings, Trace};
+use crate::base::model::{Check, CheckKind, Interface, OriginId, Strings, Trace};
 use crate::base::source::{Code, Problem, Problems, Sources, Span};
 use crate::base::support::HashSet;
 use crate::base::support::names::listed;
@@ -15,11 +16,12 @@ use crate::hardware::memories;
 use crate::hardware::netlist::{self, Laws, Meaning, Netlist};
 use crate::hardware::optimize::{self, Optimization, Tally};
 use crate::hardware::prove::Budget;
-use crate::language::kernel::{self, Needs, Program};
+use crate::language::kernel::{self, Needs, Probes, Program};
 use crate::language::rewrite::{Rewritten, Strategy, rewrite};
 use crate::language::semantics::Interpreter;
 use crate::language::{link, syntax};
 use crate::lower;
+use crate::sim::Assumptions;
 use crate::sim::views::scenario_text;
 
 /// The default budget of a proof, in millions of steps.
@@ -120,10 +122,10 @@ pub struct Lowered {
 /// Rewrites and translates. An abort whose test turns out to lie on a cycle may be undecided while the scopes that it
 /// restarts are explored, so those are then given copies too.
 pub fn lower(program: &Program, options: lower::Options) -> Result<Lowered, Problem> {
-    let mut doubted = HashSet::default();
+    let (mut doubted, checks) = (HashSet::default(), program.checks());
     loop {
         let rewritten = rewrite(program, Strategy::Selective, &doubted)?;
-        let circuit = lower::translate(&rewritten.program, options)?;
+        let circuit = lower::translate(&rewritten.program, &checks, options)?;
         let doubts_before = doubted.len();
         if !rewritten.trusted_aborts.is_empty() {
             let cyclic = causality::on_cycles(&circuit);
@@ -181,16 +183,39 @@ pub fn close_cycles(program: &Program, circuit: Netlist, budget: &mut Budget) ->
     }
 }
 
+/// What random inputs need in order to keep the assumptions; `None` if there are none.
+pub fn assumptions(loaded: &Loaded) -> Option<Assumptions> {
+    // Its own budget, so that `--proof-budget` cannot change the inputs.
+    const STEPS: u64 = 20_000_000;
+    let is_assumption = |check: Check| check.kind == CheckKind::Assumption;
+    match loaded {
+        Loaded::Netlist(netlist) => {
+            netlist.checks().into_iter().any(|it| is_assumption(it.0)).then(|| Assumptions::new(None, Some(netlist)))
+        }
+        Loaded::Program(program) => program.checks().into_iter().any(is_assumption).then(|| {
+            let lowered = lower(program, lower::Options { probes: &Probes::default(), faults: false, done: false });
+            let closed = lowered.ok().and_then(|it| close_cycles(program, it.circuit, &mut Budget::silent(STEPS)).ok());
+            Assumptions::new(Some(program), closed.as_ref())
+        }),
+    }
+}
+
 /// The netlist that is emitted and simulated.
 pub fn finish(netlist: Netlist, optimization: Optimization) -> Netlist {
-    memories::polish(simplify(memories::arrange(netlist), optimization))
+    let has_checks = netlist.has_checks();
+    netlist.apart_from_checks(|circuit| {
+        // They may have kept bits alive.
+        let circuit = if has_checks { netlist::narrow(circuit, Laws::Boolean) } else { circuit };
+        memories::polish(simplify(memories::arrange(circuit), optimization))
+    })
 }
 
 /// The same for netlist text, whose memories have their ports already.
 pub fn refinish(netlist: Netlist, optimization: Optimization) -> Netlist {
     // The optimiser could let the `x` of a clocked read spread, where the text has been proved to stop it.
     let is_clocked = netlist.memories.values().any(|memory| !memory.fetches.is_empty());
-    simplify(netlist, if is_clocked { Optimization::None } else { optimization }).without_idle_ports()
+    let optimization = if is_clocked { Optimization::None } else { optimization };
+    netlist.apart_from_checks(|circuit| simplify(circuit, optimization).without_idle_ports())
 }
 
 pub fn simplify(mut netlist: Netlist, optimization: Optimization) -> Netlist {

@@ -7,9 +7,9 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use super::engines::watched;
 use super::lanes::Lanes;
 use super::random::Groups;
-use super::{BLOCK, Channel, Dice, Frame, Run};
+use super::{BLOCK, Channel, Dice, Frame, Layout, Run};
 use crate::base::model::Strings;
-use crate::base::support::{HashSet, mask, spread};
+use crate::base::support::{HashMap, HashSet, mask, spread};
 use crate::hardware::logic::{Blast, Gate, Lit, Precision};
 use crate::hardware::netlist::Netlist;
 
@@ -47,12 +47,20 @@ impl Vectors {
     }
 }
 
-/// The earliest emission of the signal waited for; among equals, that of the lowest run.
+/// Where a batch ends early: the first instant in which a check fails or the signal waited for is emitted; among
+/// equals, that of the lowest run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Finding {
     /// Counted from 0.
     pub instant: u64,
     pub run: u64,
+    /// An index into [`Layout::checks`], or past them for the signal.
+    pub cause: usize,
+}
+
+/// The channels at which a batch ends, in the order of [`Finding::cause`].
+pub(super) fn endings(layout: &Layout, until: Option<Channel>) -> Vec<Channel> {
+    layout.checks.iter().map(|&(_, channel)| channel).chain(until).collect()
 }
 
 /// A slot of the working set, and all ones if it is read inverted.
@@ -68,6 +76,7 @@ pub struct Batch<'a> {
     slots: usize,
     gates: Vec<(usize, Operand, Operand)>,
     latches: Vec<(bool, Operand)>,
+    /// The checks are among them.
     counted: Vec<(Channel, Operand)>,
 }
 
@@ -75,7 +84,7 @@ pub struct Batch<'a> {
 struct Job<'a> {
     runs: u64,
     instants: u64,
-    until: Option<Channel>,
+    endings: Vec<Operand>,
     progress: &'a (dyn Fn(u64) + Sync),
     /// No instant after this one can improve on the finding.
     last_useful: AtomicU64,
@@ -83,13 +92,15 @@ struct Job<'a> {
 }
 
 impl<'a> Batch<'a> {
-    /// `None` if what is counted depends on what a memory holds. Then there is [`super::run_serially`].
+    /// `None` if what is counted depends on what a memory holds, or the inputs must keep assumptions. Then there is
+    /// [`super::run_serially`].
     pub fn new(netlist: &Netlist, dice: &'a Dice) -> Option<Self> {
-        let is_counted: HashSet<usize> = dice.layout.counted().map(|channel| channel.offset).collect();
+        let is_counted: HashSet<usize> =
+            dice.layout.counted().chain(endings(&dice.layout, None)).map(|channel| channel.offset).collect();
         let counted: Vec<_> =
             watched(netlist, &dice.layout).into_iter().filter(|(_, it)| is_counted.contains(&it.offset)).collect();
         let blast = Blast::new(netlist, counted.iter().map(|&(net, _)| net), Precision::Exact);
-        if blast.is_abstract {
+        if blast.is_abstract || dice.assumptions.is_some() {
             return None;
         }
         let aig = &blast.aig;
@@ -121,7 +132,7 @@ impl<'a> Batch<'a> {
         Some(Self { dice, slots, gates, latches, counted })
     }
 
-    /// Runs on all cores, adding to the counts of `frame`. With `until`, it stops as soon as that channel is 1.
+    /// Runs on all cores, adding to the counts of `frame`. It stops as soon as a check fails, or `until` is 1.
     pub fn run(
         &self,
         (runs, instants): (u64, u64),
@@ -130,7 +141,10 @@ impl<'a> Batch<'a> {
         frame: &mut Frame,
         progress: &(dyn Fn(u64) + Sync),
     ) -> Option<Finding> {
-        let job = Job { runs, instants, until, progress, last_useful: u64::MAX.into(), finding: Mutex::new(None) };
+        let operands: HashMap<usize, Operand> =
+            self.counted.iter().map(|&(it, operand)| (it.offset, operand)).collect();
+        let endings = endings(&self.dice.layout, until).iter().map(|channel| operands[&channel.offset]).collect();
+        let job = Job { runs, instants, endings, progress, last_useful: u64::MAX.into(), finding: Mutex::new(None) };
         let (groups, next_group) = (runs.div_ceil(64), AtomicU64::new(0));
         let work = || {
             let mut counts = vec![0; self.counted.len()];
@@ -180,7 +194,6 @@ impl<'a> Batch<'a> {
         let in_use = Lanes::<WORDS>(std::array::from_fn(|word| mask(runs_from(first_group + word as u64))));
         let mut run_zero = (first_group == 0)
             .then(|| (Run::new(self.dice, 0), Frame::new(self.dice.layout.clone(), Strings::default())));
-        let until = self.counted.iter().find(|(channel, _)| Some(*channel) == job.until).map(|&(_, operand)| operand);
         let mut slots = vec![Lanes::<WORDS>::default(); self.slots];
         let mut next: Vec<Lanes<WORDS>> =
             self.latches.iter().map(|&(initial, _)| Lanes::splat(spread(initial))).collect();
@@ -213,13 +226,11 @@ impl<'a> Batch<'a> {
             if in_block == BLOCK - 1 {
                 (job.progress)(BLOCK as u64 * in_use.count_ones());
             }
-            let Some(until) = until else { continue };
-            let emitted = read(&slots, until) & in_use;
-            if let Some(word) = emitted.0.iter().position(|&word| word != 0) {
-                job.found(Finding {
-                    instant,
-                    run: 64 * (first_group + word as u64) + u64::from(emitted.0[word].trailing_zeros()),
-                });
+            for (cause, &ending) in job.endings.iter().enumerate() {
+                let ended = read(&slots, ending) & in_use;
+                if ended.any() {
+                    job.found(Finding { instant, run: 64 * first_group + ended.trailing_zeros(), cause });
+                }
             }
             if instant >= job.last_useful.load(Relaxed) {
                 return;

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::base::model::{Direction, Instant, Interface, Origins, PortId, Probe, ProbeId, Strings, Type, Word};
+use crate::base::model::{Check, Direction, Instant, Interface, Origins, PortId, Probe, ProbeId, Strings, Type, Word};
 use crate::base::support::{PrimaryMap, SecondaryMap, mask};
 use crate::hardware::netlist::{Netlist, Pin};
 use crate::language::kernel::{Probes, Program};
@@ -65,13 +65,21 @@ pub struct Layout {
     pub outputs: Side,
     /// Kept with the outputs.
     pub probes: PrimaryMap<ProbeId, (Probe, Channel)>,
+    /// Likewise, and sorted. Each is 1 where it fails.
+    pub checks: Vec<(Check, Channel)>,
 }
 
 impl Layout {
-    fn new(interface: &Arc<Interface>, origins: &Arc<Origins>, probes: &PrimaryMap<ProbeId, Probe>) -> Arc<Self> {
+    fn new(interface: &Arc<Interface>, origins: &Arc<Origins>, probes: &Probes, checks: Vec<Check>) -> Arc<Self> {
         let (inputs, mut outputs) = (Side::new(interface, true), Side::new(interface, false));
-        let probes = probes.values().map(|probe| (probe.clone(), outputs.allocate(probe.width()))).collect();
-        Arc::new(Self { interface: interface.clone(), origins: origins.clone(), inputs, outputs, probes })
+        let checks = checks.into_iter().map(|check| (check, outputs.allocate(1))).collect();
+        let probes = probes.list.values().map(|probe| (probe.clone(), outputs.allocate(probe.width()))).collect();
+        Arc::new(Self { interface: interface.clone(), origins: origins.clone(), inputs, outputs, probes, checks })
+    }
+
+    pub fn channel_of(&self, check: Check) -> Channel {
+        let index = self.checks.binary_search_by_key(&check, |it| it.0).expect("the layout has every check");
+        self.checks[index].1
     }
 
     /// The output channels whose ones are counted: statuses and one-bit probes.
@@ -124,12 +132,14 @@ pub struct Frame {
 impl Frame {
     /// An empty frame for the ports of a program, and for `probes`.
     pub fn of_program(program: &Program, probes: &Probes) -> Self {
-        Self::new(Layout::new(&program.interface, &program.origins, &probes.list), program.symbols.strings.clone())
+        let layout = Layout::new(&program.interface, &program.origins, probes, program.checks());
+        Self::new(layout, program.symbols.strings.clone())
     }
 
     /// An empty frame for the ports of a netlist, and for `probes`.
     pub fn of_netlist(netlist: &Netlist, probes: &Probes) -> Self {
-        Self::new(Layout::new(&netlist.interface, &netlist.origins, &probes.list), Strings::default())
+        let checks = netlist.checks().into_iter().map(|(check, _)| check).collect();
+        Self::new(Layout::new(&netlist.interface, &netlist.origins, probes, checks), Strings::default())
     }
 
     pub(super) fn new(layout: Arc<Layout>, strings: Strings) -> Self {
@@ -197,6 +207,17 @@ impl Frame {
 
     pub fn emitted(&self, instant: usize) -> impl Iterator<Item = (PortId, Word)> {
         self.layout.interface.outputs().filter_map(move |(port, _)| Some((port, self.output(port, instant)?)))
+    }
+
+    /// The first instant of the block in which a one-bit output channel is 1.
+    pub fn first(&self, channel: Channel) -> Option<usize> {
+        let ones = self.outputs.0[channel.offset] & mask(self.length as u32);
+        (ones != 0).then(|| ones.trailing_zeros() as usize)
+    }
+
+    /// The first check to fail in the block, after the instant in which it does.
+    pub fn first_failure(&self) -> Option<(usize, Check)> {
+        self.layout.checks.iter().filter_map(|&(check, channel)| Some((self.first(channel)?, check))).min()
     }
 
     /// Adds the block's outputs to the counts.

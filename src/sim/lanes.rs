@@ -14,6 +14,17 @@ impl<const WORDS: usize> Lanes<WORDS> {
     }
 
     #[inline(always)]
+    pub fn any(self) -> bool {
+        self.0.iter().fold(0, |all, word| all | word) != 0
+    }
+
+    /// Counted from the lowest bit of the first word.
+    pub fn trailing_zeros(self) -> u64 {
+        let empty = self.0.iter().take_while(|&&word| word == 0).count();
+        64 * empty as u64 + self.0.get(empty).map_or(0, |word| word.trailing_zeros().into())
+    }
+
+    #[inline(always)]
     pub fn count_ones(self) -> u64 {
         self.0.iter().map(|word| u64::from(word.count_ones())).sum()
     }

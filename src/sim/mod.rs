@@ -10,12 +10,14 @@ mod lanes;
 mod random;
 mod scenario;
 mod serial;
+mod steering;
 pub mod views;
 
-pub use batch::{Batch, Vectors};
-pub use engines::{Engine, Interp, Straight, Ternary, jit};
+pub use batch::{Batch, Finding, Vectors};
+pub use engines::{Checked, Engine, Interp, Straight, Ternary, jit};
 pub use expectation::{Case, Cases};
 pub use frame::{BLOCK, Channel, Frame, Layout};
 pub use random::{Dice, Rate, Run};
 pub use scenario::{Item, Scenario};
 pub use serial::run_serially;
+pub use steering::Assumptions;

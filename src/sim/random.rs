@@ -7,6 +7,7 @@
 use std::sync::Arc;
 
 use super::lanes::Lanes;
+use super::steering::{Assumptions, Steering};
 use super::{BLOCK, Frame, Layout};
 use crate::base::model::{PortId, RelationKeeper, Type};
 use crate::base::support::random::Random;
@@ -83,6 +84,7 @@ pub struct Dice {
     rates: Vec<Rate>,
     /// Where each status is among those bits.
     status_bits: SecondaryMap<PortId, usize>,
+    pub assumptions: Option<Assumptions>,
 }
 
 impl Dice {
@@ -95,7 +97,7 @@ impl Dice {
             }
             rates.extend(std::iter::repeat_n(rate, channel.width as usize));
         }
-        Self { keeper: RelationKeeper::new(&layout.interface), layout, seed, rates, status_bits }
+        Self { keeper: RelationKeeper::new(&layout.interface), layout, seed, rates, status_bits, assumptions: None }
     }
 
     pub(super) fn bits(&self) -> usize {
@@ -132,14 +134,36 @@ impl<'a, const WORDS: usize> Groups<'a, WORDS> {
 
 /// The inputs of one run, a block at a time.
 pub struct Run<'a> {
+    throws: Throws<'a>,
+    steering: Option<Box<Steering<'a>>>,
+}
+
+impl<'a> Run<'a> {
+    pub fn new(dice: &'a Dice, number: u64) -> Self {
+        let random = Random::new(dice.seed ^ Random::new(number).word());
+        let steering = dice.assumptions.as_ref().map(|it| Box::new(Steering::new(it, &dice.layout, random)));
+        Self { throws: Throws::new(dice, number), steering }
+    }
+
+    /// Fills a whole block, of which the caller may use less.
+    pub fn draw(&mut self, frame: &mut Frame) {
+        match &mut self.steering {
+            Some(steering) => steering.draw(frame, &mut |frame| self.throws.draw(frame)),
+            None => self.throws.draw(frame),
+        }
+    }
+}
+
+/// The same with no regard for assumptions.
+struct Throws<'a> {
     groups: Groups<'a, 1>,
     number: u64,
     bits: Vec<Lanes<1>>,
     scratch: Vec<u64>,
 }
 
-impl<'a> Run<'a> {
-    pub fn new(dice: &'a Dice, number: u64) -> Self {
+impl<'a> Throws<'a> {
+    fn new(dice: &'a Dice, number: u64) -> Self {
         let mut groups = Groups::new(dice, number / 64);
         if number == 0 {
             groups.generator = Generator::new(dice.seed, 0);
@@ -147,8 +171,7 @@ impl<'a> Run<'a> {
         Self { groups, number, bits: vec![Lanes::default(); dice.bits()], scratch: Vec::new() }
     }
 
-    /// Fills a whole block, of which the caller may use less.
-    pub fn draw(&mut self, frame: &mut Frame) {
+    fn draw(&mut self, frame: &mut Frame) {
         let side = &self.groups.dice.layout.inputs;
         if self.number == 0 {
             return self.draw_by_time(frame);

@@ -1,12 +1,12 @@
-//! A batch whose counts depend on what memories hold. Side by side, each run would need a copy of them. So each core takes one run
-//! after another, and the memory that a batch needs does not grow with its runs.
+//! A batch whose counts depend on what memories hold, or whose inputs must keep assumptions. Side by side, each run
+//! would need its own memories and its own steering. So each core takes one run after another, and
+//! the memory that a batch needs does not grow with its runs.
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use super::batch::{Finding, on_all_cores};
+use super::batch::{Finding, endings, on_all_cores};
 use super::{BLOCK, Channel, Dice, Frame, Run, Straight, jit};
 use crate::base::model::Strings;
-use crate::base::support::mask;
 use crate::hardware::netlist::Netlist;
 
 /// The cores that work on a batch are as many as have their memories within this, and at least one.
@@ -23,6 +23,7 @@ pub fn run_serially(
 ) -> Option<Finding> {
     // No instant after `last_useful` can improve on a finding.
     let (next_run, last_useful) = (AtomicU64::new(0), AtomicU64::new(u64::MAX));
+    let endings = endings(&dice.layout, until);
     let work = || {
         let (mut own, mut findings) = (Frame::new(dice.layout.clone(), Strings::default()), Vec::new());
         let mut engine =
@@ -32,11 +33,11 @@ pub fn run_serially(
             engine.power_up();
             own.length = 0;
             let mut refill = |frame: &mut Frame| {
-                let emitted = until.map_or(0, |channel| frame.outputs.0[channel.offset] & mask(frame.length as u32));
-                if emitted != 0 {
-                    let instant = done + u64::from(emitted.trailing_zeros());
-                    last_useful.fetch_min(instant, Relaxed);
-                    findings.push(Finding { instant, run });
+                for (cause, &channel) in endings.iter().enumerate() {
+                    if let Some(instant) = frame.first(channel).map(|instant| done + instant as u64) {
+                        last_useful.fetch_min(instant, Relaxed);
+                        findings.push(Finding { instant, run, cause });
+                    }
                 }
                 done += frame.length as u64;
                 inputs.draw(frame);

@@ -28,7 +28,7 @@ fn through_every_format(bytes: &[u8], level: Optimization) -> Option<Netlist> {
     assert!(design.verilog().contains("endmodule"));
     design.host_shells();
     let bit_level = [Format::Blif, Format::Aiger, Format::RustHdl].map(|format| design.emit(format).is_ok());
-    assert_eq!(bit_level, [design.simulator().is_ok(); 3], "only open host data stops these");
+    assert!(bit_level == [true; 3] || design.simulator().is_err(), "only open host data stops these");
     design.emit(Format::Dot).expect("any netlist can be drawn");
     match load(&design.emit(Format::Netlist).expect("any netlist can be written")) {
         Some(Loaded::Netlist(netlist)) => design.simulator().is_ok().then_some(netlist),
@@ -63,6 +63,8 @@ pub fn program(bytes: &[u8]) {
         for instant in 0..expected.length - usize::from(stop.is_some()) {
             assert!(got.emitted(instant).eq(expected.emitted(instant)), "instant {instant} differs at {level:?}");
         }
+        let failure = |frame: &Frame| frame.first_failure().filter(|&(instant, _)| instant + 1 < expected.length);
+        assert_eq!(failure(&got), failure(&expected), "the checks differ at {level:?}");
     }
 }
 

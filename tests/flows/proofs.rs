@@ -16,8 +16,8 @@ fn a_seeded_bug_is_found_with_a_scenario_and_a_waveform() {
     scratch.edit("arbiter.strl", "do abort sustain Grant2", "do weak abort sustain Grant2");
     let verdict = scratch.tickwire("verify arbiter.strl --never Collision --counterexample bug.esi");
     assert_eq!(verdict.status, Some(1), "{verdict:?}");
-    let replay = scratch.tickwire("sim arbiter.strl --engine interp --scenario bug.esi").succeeds();
-    assert!(replay.ends_with(" Collision\n"), "{replay}");
+    let replay = scratch.tickwire("sim arbiter.strl --engine interp --scenario bug.esi");
+    assert_contains(&replay.fails_with("assertion"), "assert not Collision");
     assert!(history(&scratch, "bug.vcd", "Arbiter.Collision").ends_with("0 1"));
     assert_eq!(scratch.tickwire("verify arbiter.strl --never Collision").stdout, scratch.read("bug.esi"));
 }

@@ -1,4 +1,4 @@
-//! `switch`, constant conditions, assertions and named statements.
+//! `switch`, constant conditions, static assertions and named statements.
 
 use crate::common::{Scratch, assert_contains};
 use crate::support::{behaves, module, refused, warnings};
@@ -70,13 +70,6 @@ fn a_run_that_is_ruled_out_makes_no_instance() {
 fn a_static_assertion_names_its_copy() {
     refused("assertion", "where `i` is 2", &module("for i < 4 do static assert i < 2 end"));
     refused("type", "takes a constant", &module("sensor X : integer; static assert ?X > 0"));
-}
-
-#[test]
-fn assertions_are_typed_and_say_that_they_are_no_more() {
-    let program = module("input A; output O; assume not pre(A); assert O; present A else emit O end");
-    assert_contains(&warnings(&program), "warning[assertion]");
-    refused("type", "expected `boolean`", &module("sensor X : integer; assert ?X"));
 }
 
 #[test]

@@ -7,6 +7,7 @@ mod support;
 
 mod arrays;
 mod bits;
+mod checks;
 mod choices;
 mod conditions;
 mod emissions;

@@ -1,5 +1,6 @@
 //! The vocabulary that programs, netlists and simulators share: types, operators, ports and source places.
 
+mod check;
 mod contents;
 mod interface;
 mod notes;
@@ -9,6 +10,7 @@ mod probe;
 mod relations;
 mod types;
 
+pub use check::{Check, CheckKind};
 pub use contents::Contents;
 pub use interface::{Direction, Element, Instant, Interface, Port, PortId, Relation, Trace};
 pub use notes::Notes;

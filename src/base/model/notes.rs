@@ -10,7 +10,7 @@ use crate::base::support::Name;
 pub struct Notes {
     /// Where the stem of a pause, count, variable or signal is taken in its instance, the name that it has instead.
     pub names: BTreeMap<OriginId, Name>,
-    /// On one short line: the statement of a pause or a count, or the comment of a port or a thread.
+    /// On one short line: the statement of a pause, a count or a check, or the comment of a port or a thread.
     pub quotes: BTreeMap<OriginId, Name>,
     /// By the declaration of each signal.
     pub emissions: BTreeMap<OriginId, Vec<OriginId>>,

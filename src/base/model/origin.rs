@@ -68,6 +68,11 @@ impl Origins {
         parts.join(separator)
     }
 
+    /// Those names alone, with dots between them; empty for the top module.
+    pub fn path(&self, instance: InstanceId) -> String {
+        self.qualified(instance, "", ".").trim_end_matches('.').to_owned()
+    }
+
     /// `file:line`.
     pub fn line(&self, origin: OriginId) -> String {
         let Place { file, line, .. } = self[origin].place;

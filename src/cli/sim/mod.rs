@@ -14,10 +14,13 @@ use super::console::{Console, Failure, Outcome};
 use super::interrupt;
 use super::project::{Files, Level, Project, assignment};
 use crate::base::model::{PortId, ProbeKind};
-use crate::base::support::mask;
+use crate::base::source::Code;
 use crate::base::support::names::counted;
+use crate::pipeline;
 use crate::sim::views::{coverage, summary};
-use crate::sim::{Batch, Channel, Dice, Engine, Frame, Rate, Vectors};
+use crate::sim::{Batch, Channel, Dice, Engine, Finding, Frame, Rate, Vectors};
+
+const NO_WAY_TO_KEEP: &str = "no random inputs were found that keep it there";
 
 #[derive(clap::Args)]
 pub struct Sim {
@@ -26,7 +29,7 @@ pub struct Sim {
     /// Read the inputs from this file [default: standard input]
     #[arg(long, value_name = "FILE", conflicts_with = "random")]
     scenario: Option<PathBuf>,
-    /// Run this many instants of random inputs that keep the relations
+    /// Run this many instants of random inputs that keep the relations and assumptions
     #[arg(long, value_name = "N")]
     random: Option<u64>,
     /// The seed of the random inputs
@@ -93,9 +96,9 @@ impl Sim {
         };
         match self.runs.zip(self.random) {
             Some(size) => self.batch(&project, &setup, size),
-            None => setup
-                .build(&project)
-                .and_then(|(mut engine, mut frame)| self.single(&project, &mut *engine, &mut frame)),
+            None => {
+                setup.build(&project).and_then(|(mut engine, mut frame)| self.single(&project, &mut engine, &mut frame))
+            }
         }
     }
 
@@ -109,7 +112,9 @@ impl Sim {
             let ports = if elements.is_empty() { vec![project.port(name, true)?] } else { elements };
             rates.extend(ports.into_iter().map(|port| (port, *rate)));
         }
-        Ok(Dice::new(frame.layout.clone(), self.seed, &rates))
+        let mut dice = Dice::new(frame.layout.clone(), self.seed, &rates);
+        dice.assumptions = self.random.and_then(|_| pipeline::assumptions(&project.loaded));
+        Ok(dice)
     }
 
     fn awaited(&self, project: &Project, frame: &Frame) -> Outcome<Option<Channel>> {
@@ -135,12 +140,11 @@ impl Sim {
         let progress = project.console.progress("simulating", self.random.unwrap_or(0));
         let shows_progress = self.random.is_some() && !watchers.is_on_terminal();
         let (start, mut instants, mut has_come) = (Instant::now(), 0, false);
-        let stop = loop {
+        let mut stop = loop {
             let mut fed = Ok(Fed::End);
             let stopped = engine.run(frame, &mut |frame| {
-                let emitted = until.map_or(0, |channel| frame.outputs.0[channel.offset] & mask(frame.length as u32));
-                if emitted != 0 {
-                    frame.truncate(emitted.trailing_zeros() as usize + 1);
+                if let Some(instant) = until.and_then(|channel| frame.first(channel)) {
+                    frame.truncate(instant + 1);
                     has_come = true;
                 }
                 instants += frame.length as u64;
@@ -162,10 +166,20 @@ impl Sim {
         };
         let seconds = start.elapsed().as_secs_f64();
         drop(progress);
+        // An engine runs a block at a time, and may have stopped at an instant that is not to be run.
+        let emission = until.and_then(|channel| frame.first(channel)).filter(|_| stop.is_some());
+        if let Some(instant) = emission.filter(|instant| instant + 1 < frame.length) {
+            frame.truncate(instant + 1);
+            (stop, has_come, instants) = (None, true, instants + frame.length as u64);
+            watchers.block(frame, None)?;
+        }
         stop.iter().try_for_each(|stop| watchers.block(frame, Some(&stop.unknown)))?;
         watchers.finish()?;
         vcd.into_iter().chain(record).try_for_each(super::files::Output::commit)?;
-        if let Some(stop) = stop {
+        if let Some(mut stop) = stop {
+            if self.random.is_some() && stop.problem.code == Code::Scenario {
+                stop.problem.notes.push(NO_WAY_TO_KEEP.into());
+            }
             return Err(project.fail(stop.problem));
         }
         if interrupt::has_come() {
@@ -197,20 +211,33 @@ impl Sim {
         };
         let seconds = start.elapsed().as_secs_f64();
         drop(progress);
-        match (&self.until, finding) {
-            (Some(name), Some(found)) => {
-                let (run, instant) = (found.run, found.instant + 1);
-                let replay = format!(
-                    "to replay it, replace `--runs {runs}` by `--run {run}`, and add `--vcd FILE` or `--record FILE`"
-                );
-                return project
-                    .console
-                    .print(format!("`{name}` is emitted in instant {instant} of run {run}\n{replay}\n"));
-            }
-            (Some(name), None) => project.console.print(format!("`{name}` was not emitted\n"))?,
-            (None, _) => {}
+        if let Some(found) = finding {
+            return self.announce(project, &frame, runs, found);
         }
+        self.until.iter().try_for_each(|name| project.console.print(format!("`{name}` was not emitted\n")))?;
         self.conclude(project.console, &frame, u128::from(runs) * u128::from(instants), seconds)
+    }
+
+    /// Tells what ended a batch, and in which run.
+    fn announce(
+        &self,
+        project: &Project,
+        frame: &Frame,
+        runs: u64,
+        Finding { instant, run, cause }: Finding,
+    ) -> Outcome {
+        let replay =
+            format!("to replay it, replace `--runs {runs}` by `--run {run}`, and add `--vcd FILE` or `--record FILE`");
+        let Some((check, _)) = frame.layout.checks.get(cause) else {
+            let name = self.until.as_ref().expect("what else ends a batch is the signal");
+            return project
+                .console
+                .print(format!("`{name}` is emitted in instant {} of run {run}\n{replay}\n", instant + 1));
+        };
+        let mut problem = check.failure(instant + 1, &frame.layout.origins).help(replay);
+        problem.message += &format!(" of run {run}");
+        problem.notes.extend((problem.code == Code::Scenario).then(|| NO_WAY_TO_KEEP.into()));
+        Err(project.fail(problem))
     }
 
     /// The rate goes to standard error, so that the same input gives the same output.

@@ -10,7 +10,7 @@ use crate::hardware::optimize::Optimization;
 use crate::language::kernel::Probes;
 use crate::lower::Options;
 use crate::pipeline::Loaded;
-use crate::sim::{self, Engine, Frame, Interp, Straight, Ternary};
+use crate::sim::{self, Checked, Engine, Frame, Interp, Straight, Ternary};
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 pub enum EngineName {
@@ -37,7 +37,11 @@ pub struct Setup<Wanted> {
 }
 
 impl<Wanted: Fn(ProbeKind) -> bool> Setup<Wanted> {
-    pub fn build(&self, project: &Project) -> Outcome<(Box<dyn Engine>, Frame)> {
+    pub fn build(&self, project: &Project) -> Outcome<(Checked, Frame)> {
+        self.unchecked(project).map(|(engine, frame)| (Checked::new(engine), frame))
+    }
+
+    fn unchecked(&self, project: &Project) -> Outcome<(Box<dyn Engine>, Frame)> {
         project.require_runnable()?;
         let name = self.engine.unwrap_or_else(|| match project.require_hardware() {
             Err(_) => EngineName::Interp,

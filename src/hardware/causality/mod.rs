@@ -122,7 +122,13 @@ fn settle<T>(
         }
         let unrolled = unroll(netlist, components, Some(goal));
         let bad: Vec<Net> = unrolled.tapped(|meaning| meaning == Meaning::Unsettled).collect();
-        let question = Question { netlist: &unrolled, bad: &bad, precision, assume_relations: goal == Goal::Total };
+        let question = Question {
+            netlist: &unrolled,
+            bad: &bad,
+            excused_by: &[],
+            precision,
+            assume_relations: goal == Goal::Total,
+        };
         // With all the passes there can be the question may be easier, so half of the budget is kept for that.
         let is_last_chance = !components.iter().any(can_grow);
         let steps = if is_last_chance { budget.left() } else { budget.left() / 2 };

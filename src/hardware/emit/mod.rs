@@ -10,12 +10,13 @@ mod rust_hdl;
 mod timing;
 mod verilog;
 
+pub use bit_level::aiger_of_graph;
 #[cfg(test)]
 pub use names::Namer;
 pub use options::{Reset, VerilogOptions};
 pub use ports::{Ports, Selection, portability_warning};
 pub use timing::timings;
-pub use verilog::{Row, host_shells, testbench, verilog};
+pub use verilog::{Row, failed_check, host_shells, testbench, verilog};
 
 use crate::base::model::OriginId;
 use crate::base::source::{Code, Problem};
@@ -83,6 +84,10 @@ pub fn check_options(netlist: &Netlist, options: &VerilogOptions) -> Result<(), 
 
 pub fn emit(netlist: &Netlist, format: Format, options: &VerilogOptions) -> Result<Vec<u8>, Problem> {
     check_options(netlist, options)?;
+    let keeps_checks = matches!(format, Format::Verilog | Format::Netlist);
+    if netlist.has_checks() && !keeps_checks {
+        return emit(&netlist.clone().without_checks(), format, options);
+    }
     if matches!(format, Format::Blif | Format::Aiger | Format::RustHdl) {
         netlist.require_definitions("only Verilog, DOT and netlist text can leave host data open")?;
         if netlist.memory_bits() > limits::EXPANDED_MEMORY_BITS {

@@ -54,6 +54,8 @@ impl Netlist {
 pub struct Namer<'a> {
     netlist: &'a Netlist,
     pub taken: Namespace,
+    /// What each name begins with.
+    pub prefix: &'static str,
     /// The signal that each net is the status or the value of, if any.
     signals: SecondaryMap<Net, Option<(Meaning, OriginId)>>,
     /// What each merged or shared register stands for, or is the same as, in the order of the source.
@@ -81,13 +83,13 @@ impl<'a> Namer<'a> {
             origins.sort_unstable();
             origins.dedup();
         }
-        Self { netlist, taken, signals, relatives }
+        Self { netlist, taken, prefix: "", signals, relatives }
     }
 
     /// `name`, after those of the instances that `origin` lies in.
     fn fresh(&mut self, origin: OriginId, name: &str) -> Name {
         let origins = &self.netlist.origins;
-        self.taken.fresh(&origins.qualified(origins[origin].instance, name, "_"))
+        self.taken.fresh(&format!("{}{}", self.prefix, origins.qualified(origins[origin].instance, name, "_")))
     }
 
     pub fn relatives(&self, register: RegisterId, meaning: Meaning) -> &[OriginId] {
@@ -139,7 +141,7 @@ impl<'a> Namer<'a> {
                 Some((register, suffix)) => {
                     format!("{}_{suffix}", names[register].as_ref().expect("a register has a name"))
                 }
-                None => format!("n{}", numbers.next().expect("the numbers do not run out")),
+                None => format!("{}n{}", self.prefix, numbers.next().expect("the numbers do not run out")),
             };
             names[net] = Some(self.taken.fresh(&name));
         }

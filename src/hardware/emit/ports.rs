@@ -12,6 +12,7 @@ use crate::base::support::{HashMap, HashSet, Name};
 use crate::hardware::netlist::{Netlist, Pin};
 
 /// One port of the module: a pin, or the like pins of all the elements of an array, element 0 lowest.
+#[derive(Clone)]
 pub struct ModulePort {
     pub name: Name,
     /// The signal or array that it belongs to.
@@ -31,6 +32,7 @@ pub struct Selection {
     pub width: u32,
 }
 
+#[derive(Clone)]
 pub struct Ports {
     pub module: Name,
     pub reset: Name,

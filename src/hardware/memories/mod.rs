@@ -43,7 +43,7 @@ pub fn polish(netlist: Netlist) -> Netlist {
 /// Whether it can be proved that `bad` is never 1, whatever the memories hold.
 fn never(netlist: &Netlist, bad: Net, budget: &mut Budget) -> bool {
     let is_proved = |precision, budget: &mut Budget| {
-        let question = Question { netlist, bad: &[bad], precision, assume_relations: true };
+        let question = Question { netlist, bad: &[bad], excused_by: &[], precision, assume_relations: true };
         budget.spend(netlist.nodes.len() as u64).is_ok()
             && matches!(budget.share(STEPS_PER_PROOF, |budget| refute(&question, budget)), Ok(None))
     };
@@ -68,6 +68,9 @@ fn without_needless_bypasses(mut netlist: Netlist, budget: &mut Budget) -> Netli
 
 /// Warns of each large memory that a read keeps out of block RAM.
 pub fn warnings(netlist: &Netlist) -> Vec<Problem> {
+    if netlist.has_checks() {
+        return warnings(&netlist.clone().without_checks());
+    }
     let mut warnings = Vec::new();
     for (id, memory) in netlist.used_memories().filter(|(_, memory)| memory.bits() > SMALL_MEMORY_BITS) {
         let Some(read) = blocking_read(netlist, id) else { continue };

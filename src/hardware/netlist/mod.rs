@@ -3,6 +3,7 @@
 mod builder;
 mod cares;
 mod cell;
+mod checks;
 mod knowledge;
 mod memory;
 mod narrow;
@@ -25,7 +26,9 @@ pub use narrow::narrow;
 pub use presence::read_present_values;
 pub use structure::{Markers, PartKind, Position, Structure};
 
-use crate::base::model::{Direction, Interface, OriginId, Origins, Port, PortId, Probe, ProbeId, ProbeKind, Type};
+use crate::base::model::{
+    CheckKind, Direction, Interface, OriginId, Origins, Port, PortId, Probe, ProbeId, ProbeKind, Type,
+};
 use crate::base::source::{Code, Problem};
 use crate::base::support::{Name, PrimaryMap, SecondaryMap, bit_length, ids, mask, sign_extend};
 
@@ -131,8 +134,12 @@ pub enum Meaning {
     Settled,
     /// A delay of an `abort` elapses.
     AbortTest,
-    /// A run-time fault happens.
-    Fault,
+    /// A run-time fault of this kind happens.
+    Fault(Code),
+    /// Control passes an assertion.
+    Reached,
+    /// Control passes an assertion or an assumption, which does not hold.
+    Broken(CheckKind),
     Probe(ProbeId),
     /// The program ends in this instant, or has ended.
     Done,
@@ -205,6 +212,9 @@ impl Role {
 }
 
 impl Meaning {
+    pub fn is_about_a_check(self) -> bool {
+        matches!(self, Self::Reached | Self::Broken(_))
+    }
     pub fn is_about_a_count(self) -> bool {
         self.count().is_some()
     }
@@ -294,7 +304,12 @@ impl Netlist {
 
     /// The outputs, the kept taps, and the ports of the memories.
     pub fn observed(&self) -> impl Iterator<Item = Net> + '_ {
-        let kept = self.taps.iter().filter(|tap| tap.is_kept).map(|tap| tap.net);
+        self.observed_by(|_| true)
+    }
+
+    /// The same, with only some of the taps.
+    fn observed_by(&self, counts: fn(Meaning) -> bool) -> impl Iterator<Item = Net> + '_ {
+        let kept = self.taps.iter().filter(move |tap| tap.is_kept && counts(tap.meaning)).map(|tap| tap.net);
         self.outputs.iter().map(|output| output.1).chain(kept).chain(self.memories.values().flat_map(Memory::port_nets))
     }
 

@@ -1,8 +1,10 @@
 //! Tidies a netlist: resolves wires, folds and shares again, orders the cells, and drops what nothing observes.
 
+use std::collections::VecDeque;
+
 use bitvec::vec::BitVec;
 
-use super::{Builder, Cell, Laws, Net, Netlist, Node, RegisterId, Tap};
+use super::{Builder, Cell, Laws, Meaning, Net, Netlist, Node, RegisterId, Tap};
 use crate::base::support::{EntityRef, SecondaryMap};
 
 /// Folding can open a cycle, and that can allow more folding; past this many rounds the gain is not worth the time.
@@ -29,10 +31,10 @@ impl Netlist {
         builder.reserve(self.nodes.len() / 2);
         let mut new: Vec<Option<Net>> = vec![None; self.nodes.len()];
         let mut entered: BitVec = BitVec::repeat(false, self.nodes.len());
-        let mut roots: Vec<Net> = self.observed().collect();
-        let (mut stack, mut next_root) = (Vec::new(), 0);
-        while let Some(&root) = roots.get(next_root) {
-            next_root += 1;
+        // The checks come last, so that the circuit has its cells in the order that it would have without them.
+        let mut roots: VecDeque<Net> = self.observed_by(|meaning| !meaning.is_about_a_check()).collect();
+        let (mut stack, mut checks) = (Vec::new(), self.tapped(Meaning::is_about_a_check));
+        while let Some(root) = roots.pop_front().or_else(|| checks.next()) {
             stack.push((root, false));
             while let Some((net, has_operands)) = stack.pop() {
                 let Node { cell, width, origin } = self[net];
@@ -48,7 +50,7 @@ impl Netlist {
                     stack.push((net, true));
                     stack.extend(cell.operands().into_iter().rev().map(|operand| (operand, false)));
                     if let Cell::Register(register) = cell {
-                        roots.push(self.registers[register].next);
+                        roots.push_back(self.registers[register].next);
                     }
                 } else if new[net.index()].is_none() {
                     new[net.index()] = Some(builder.wire(width));

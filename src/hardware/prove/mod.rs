@@ -1,67 +1,58 @@
 //! Proves that a net is never 1, or finds inputs that make it so.
 //!
-//! Simulation finds the faults that are easy or deep; property-directed reachability finds the rest, and is the only
-//! source of proofs. Budgets count work rather than time, so that a verdict is the same on every machine.
+//! No one method decides everything, so a [portfolio](portfolio) shares the budget among several. Budgets count work
+//! rather than time, so that a verdict is the same on every machine.
 
+mod bounded;
+mod budget;
+mod certificate;
+mod enumeration;
+mod equivalences;
 mod pdr;
+mod portfolio;
+mod safety;
+mod shortening;
 mod simulation;
 mod solver;
+mod symbols;
 
+pub use budget::{Budget, Exhausted};
+#[cfg(test)]
+pub use portfolio::Method;
+pub use portfolio::Portfolio;
+pub use safety::{Safety, Witness};
 pub use simulation::Stimulus;
 pub use solver::{Atom, Solver};
 
-use self::pdr::Pdr;
+use self::safety::Keeper;
 use crate::base::model::{Instant, PortId, Trace, Word};
 use crate::hardware::logic::{Blast, Lit, Precision};
 use crate::hardware::netlist::{Net, Netlist, Pin};
 
-/// Work that a proof may still do, in steps: a propagation in the SAT solver, or a few gates simulated.
-pub struct Budget<'a> {
-    left: u64,
-    /// Told of each amount spent.
-    progress: &'a dyn Fn(u64),
-}
-
-/// The budget ran out.
-#[derive(Debug)]
-pub struct Exhausted;
-
-impl<'a> Budget<'a> {
-    pub fn new(steps: u64, progress: &'a dyn Fn(u64)) -> Self {
-        Self { left: steps, progress }
-    }
-
-    pub fn silent(steps: u64) -> Self {
-        Self::new(steps, &|_| {})
-    }
-
-    pub fn left(&self) -> u64 {
-        self.left
-    }
-
-    pub fn spend(&mut self, steps: u64) -> Result<(), Exhausted> {
-        (self.progress)(steps.min(self.left));
-        self.left = self.left.saturating_sub(steps);
-        if self.left == 0 { Err(Exhausted) } else { Ok(()) }
-    }
-
-    /// Gives `work` at most `steps` of what is left.
-    pub fn share<T>(&mut self, steps: u64, work: impl FnOnce(&mut Self) -> T) -> T {
-        let reserved = self.left.saturating_sub(steps);
-        self.left -= reserved;
-        let result = work(self);
-        self.left += reserved;
-        result
-    }
-}
-
 pub struct Question<'a> {
     /// Acyclic.
     pub netlist: &'a Netlist,
-    /// None of these may ever be 1.
+    /// None of these may ever be 1...
     pub bad: &'a [Net],
+    /// ...in a run in which none of these has been.
+    pub excused_by: &'a [Net],
     pub precision: Precision,
     pub assume_relations: bool,
+}
+
+pub enum Verdict<T> {
+    Proved,
+    Refuted(T),
+    /// No run of up to `clean` instants goes wrong.
+    Undecided {
+        clean: usize,
+    },
+}
+
+/// Our own portfolio, or another tool.
+pub trait Prover {
+    /// It may mark in `hit` the bad literals that it sees true on the way.
+    fn solve(&mut self, safety: &Safety, hit: &mut [bool], budget: &mut Budget) -> Verdict<Witness>;
 }
 
 pub struct Counterexample {
@@ -75,55 +66,63 @@ pub struct Counterexample {
     pub is_abstract: bool,
 }
 
-/// The values of the graph's inputs in each instant.
-type Witness = Vec<Vec<bool>>;
-
-/// Instants of simulation before the prover is tried, and after its first try.
-const QUICK_SEARCH: usize = 48;
-const DEEP_SEARCH: usize = 40_000;
-const FIRST_TRY_STEPS: u64 = 500_000;
-
-/// `None` is a proof.
+/// With the whole portfolio. `None` is a proof.
 pub fn refute(question: &Question, budget: &mut Budget) -> Result<Option<Counterexample>, Exhausted> {
-    let netlist = question.netlist;
-    let mut blast = Blast::new(netlist, question.bad.iter().copied(), question.precision);
-    let each_bad: Vec<Lit> = question.bad.iter().map(|&net| blast.bit(net)).collect();
-    let bad = blast.aig.any(each_bad.iter().copied());
-    if bad == Lit::FALSE {
-        return Ok(None);
+    match decide(question, &mut Portfolio::default(), budget) {
+        Verdict::Proved => Ok(None),
+        Verdict::Refuted(counterexample) => Ok(Some(counterexample)),
+        Verdict::Undecided { .. } => Err(Exhausted),
     }
+}
+
+pub fn decide(question: &Question, prover: &mut dyn Prover, budget: &mut Budget) -> Verdict<Counterexample> {
+    let (safety, blast, has_resets) = pose(question);
+    let mut hit = vec![false; safety.each_bad.len()];
+    let witness = match if safety.bad == Lit::FALSE { Verdict::Proved } else { prover.solve(&safety, &mut hit, budget) }
+    {
+        Verdict::Proved => return Verdict::Proved,
+        Verdict::Undecided { clean } => return Verdict::Undecided { clean },
+        Verdict::Refuted(witness) => shortening::shorten(&safety, witness),
+    };
+    let on_trace = safety.hits(&witness);
+    assert!(!on_trace.is_empty(), "a witness leads to no bad state");
+    on_trace.iter().for_each(|&index| hit[index] = true);
+    let instant = |(number, bits): (usize, &Vec<bool>)| Instant {
+        follows_reset: has_resets && number > 0 && witness[number - 1].last() == Some(&true),
+        inputs: present_inputs(question.netlist, &blast, bits),
+    };
+    Verdict::Refuted(Counterexample {
+        trace: witness.iter().enumerate().map(instant).collect(),
+        on_trace,
+        hit: (0..hit.len()).filter(|&index| hit[index]).collect(),
+        is_abstract: blast.is_abstract,
+    })
+}
+
+/// Whether any first instant keeps the relations and has no excuse. What is not known of data counts in favour.
+pub fn can_start(question: &Question, budget: &mut Budget) -> Result<bool, Exhausted> {
+    let (safety, ..) = pose(question);
+    let mut solver = Solver::default();
+    safety.aig.latches.iter().for_each(|latch| solver.assert(&safety.aig, latch.output.inverted_if(!latch.initial)));
+    let kept = solver.atom(&safety.aig, safety.constraint);
+    solver.is_satisfiable(&[kept], budget)
+}
+
+/// Also gives what is left of the blast, and whether the graph's last input is a reset.
+fn pose(question: &Question) -> (Safety, Blast, bool) {
+    let netlist = question.netlist;
+    let mut blast = Blast::new(netlist, question.bad.iter().chain(question.excused_by).copied(), question.precision);
+    let each_bad: Vec<Lit> = question.bad.iter().map(|&net| blast.bit(net)).collect();
     let has_resets = blast.allow_resets();
     let relations = if question.assume_relations { blast.relations(netlist) } else { Vec::new() };
-    let relations = blast.aig.all(relations);
-    let mut assumed = blast.structural_facts(netlist);
-    assumed.push(relations);
-    let model = simulation::Model { blast: &blast, interface: &netlist.interface, bad, each_bad: &each_bad, relations };
-    let mut hit = vec![false; each_bad.len()];
-    let mut witness = model.search(QUICK_SEARCH, &mut hit, budget);
-    if witness.is_none() {
-        let mut pdr = Pdr::new(&blast.aig, bad, &assumed);
-        let first_try = FIRST_TRY_STEPS + 100 * blast.aig.gates.len() as u64;
-        witness = budget.share(first_try, |budget| pdr.run(budget)).or_else(|Exhausted| {
-            let found = budget.share(budget.left() / 8, |budget| model.search(DEEP_SEARCH, &mut hit, budget));
-            found.map_or_else(|| pdr.run(budget), |witness| Ok(Some(witness)))
-        })?;
-    }
-    Ok(witness.map(|witness| {
-        let witness = model.shorten(witness);
-        let on_trace = model.hits(&witness);
-        on_trace.iter().for_each(|&index| hit[index] = true);
-        let instant = |(number, bits): (usize, &Vec<bool>)| Instant {
-            follows_reset: has_resets && number > 0 && witness[number - 1].last() == Some(&true),
-            inputs: present_inputs(netlist, &blast, bits),
-        };
-        let trace = witness.iter().enumerate().map(instant).collect();
-        Counterexample {
-            trace,
-            on_trace,
-            hit: (0..hit.len()).filter(|&index| hit[index]).collect(),
-            is_abstract: blast.is_abstract,
-        }
-    }))
+    let keeper = (!relations.is_empty()).then(|| Keeper::new(&netlist.interface, &blast).into());
+    let required: Vec<Lit> = question.excused_by.iter().map(|&net| !blast.bit(net)).chain(relations).collect();
+    // The inputs are the first gates after the constant.
+    let single_pins = blast.pins.iter().filter(|(_, bits)| bits.len() == 1).map(|(_, bits)| bits[0].gate() - 1);
+    let single_bits = single_pins.chain(has_resets.then(|| blast.aig.inputs.len() - 1)).collect();
+    let (facts, mut aig) = (blast.structural_facts(netlist), std::mem::take(&mut blast.aig));
+    let (bad, constraint) = (aig.any(each_bad.iter().copied()), aig.all(required));
+    (Safety { aig, each_bad, bad, constraint, facts, single_bits, keeper }, blast, has_resets)
 }
 
 fn present_inputs(netlist: &Netlist, blast: &Blast, mut bits: &[bool]) -> Vec<(PortId, Word)> {

@@ -7,8 +7,10 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use super::certificate::Invariant;
+use super::portfolio::{Finding, Search};
 use super::solver::Atom;
-use super::{Budget, Exhausted, Solver, Witness};
+use super::{Budget, Exhausted, Safety, Solver, Witness};
 use crate::base::support::HashSet;
 use crate::hardware::logic::{Aig, Gate, Latch, Lit};
 
@@ -32,8 +34,7 @@ struct Obligation {
 
 pub struct Pdr<'a> {
     aig: &'a Aig,
-    bad: Lit,
-    assumed: &'a [Lit],
+    safety: &'a Safety,
     /// The cubes that are excluded up to each frame and no further. Frame 0 is the initial state.
     frames: Vec<Vec<Cube>>,
     /// The cubes that are excluded from all frames, being inductive by themselves.
@@ -47,12 +48,11 @@ pub struct Pdr<'a> {
 }
 
 impl<'a> Pdr<'a> {
-    pub fn new(aig: &'a Aig, bad: Lit, assumed: &'a [Lit]) -> Self {
+    pub fn new(safety: &'a Safety) -> Self {
         let (solver, switches) = Default::default();
         let mut pdr = Self {
-            aig,
-            bad,
-            assumed,
+            aig: &safety.aig,
+            safety,
             frames: vec![Vec::new()],
             invariants: Vec::new(),
             lowest_changed: 1,
@@ -64,29 +64,16 @@ impl<'a> Pdr<'a> {
         pdr
     }
 
-    /// A witness, or `None` for a proof. After the budget has run out it can be called again, and goes on.
-    pub fn run(&mut self, budget: &mut Budget) -> Result<Option<Witness>, Exhausted> {
-        loop {
-            let last = self.frames.len() - 1;
-            let assumptions = [self.switches[last], self.solver.atom(self.aig, self.bad)];
-            if self.solver.is_satisfiable(&assumptions, budget)? {
-                let obligation = self.predecessor(&[self.bad], None);
-                if let Some(witness) = self.block(obligation, last, budget)? {
-                    return Ok(Some(witness));
-                }
-            } else {
-                self.frames.push(Vec::new());
-                self.add_switch();
-                if self.push_lemmas(budget)? {
-                    return Ok(None);
-                }
-            }
-        }
+    /// The lemmas from `frame` on.
+    fn invariant(&self, frame: usize) -> Invariant {
+        let mut aig = self.aig.clone();
+        let cubes = self.frames[frame..].iter().flatten().chain(&self.invariants);
+        Invariant { lemmas: cubes.map(|cube| !aig.all(cube.iter().copied())).collect(), aig }
     }
 
     fn rebuild_solver(&mut self) {
         (self.solver, self.switches, self.queries) = (Solver::default(), Vec::new(), 0);
-        self.assumed.iter().for_each(|&fact| self.solver.assert(self.aig, fact));
+        self.safety.facts.iter().chain([&self.safety.constraint]).for_each(|&fact| self.solver.assert(self.aig, fact));
         self.invariants.clone().iter().for_each(|cube| self.exclude(cube, None));
         for frame in 0..self.frames.len() {
             self.add_switch();
@@ -117,17 +104,19 @@ impl<'a> Pdr<'a> {
     }
 
     fn next(&self, lit: Lit) -> Lit {
-        self.latch(lit).next.inverted_if(lit.is_inverted())
+        self.aig.next(lit)
     }
 
     fn holds_initially(&self, lit: Lit) -> bool {
         self.latch(lit).initial != lit.is_inverted()
     }
 
-    /// The state of the last solution, widened to all those in which the same inputs make `targets` true.
+    /// The state of the last solution, widened to all those in which the same inputs keep the constraint and make
+    /// `targets` true.
     fn predecessor(&self, targets: &[Lit], leads_to: Option<usize>) -> Obligation {
         let holds = |lit: Lit| self.solver.value(lit) == Some(true);
-        let (mut cube, mut seen, mut pending) = (Cube::new(), HashSet::default(), targets.to_vec());
+        let (mut cube, mut seen, mut pending) =
+            (Cube::new(), HashSet::default(), [targets, &[self.safety.constraint]].concat());
         while let Some(lit) = pending.pop() {
             match self.aig.gates[lit.gate()] {
                 _ if !seen.insert(lit) => {}
@@ -238,8 +227,8 @@ impl<'a> Pdr<'a> {
         self.frames[frame].push(cube);
     }
 
-    /// Moves each lemma as far forward as it holds. True if that leaves two frames equal.
-    fn push_lemmas(&mut self, budget: &mut Budget) -> Result<bool, Exhausted> {
+    /// Moves each lemma as far forward as it holds. Gives a frame that this leaves equal to the next.
+    fn push_lemmas(&mut self, budget: &mut Budget) -> Result<Option<usize>, Exhausted> {
         let last = self.frames.len() - 1;
         for frame in self.lowest_changed.min(last - 1).max(1)..last {
             for cube in self.frames[frame].clone() {
@@ -250,11 +239,36 @@ impl<'a> Pdr<'a> {
                 }
             }
             if self.frames[frame].is_empty() {
-                return Ok(true);
+                return Ok(Some(frame));
             }
         }
         self.lowest_changed = last;
-        Ok(false)
+        Ok(None)
+    }
+}
+
+impl Search for Pdr<'_> {
+    fn go_on(&mut self, budget: &mut Budget) -> Result<Finding, Exhausted> {
+        loop {
+            let last = self.frames.len() - 1;
+            let assumptions = [self.switches[last], self.solver.atom(self.aig, self.safety.bad)];
+            if self.solver.is_satisfiable(&assumptions, budget)? {
+                let obligation = self.predecessor(&[self.safety.bad], None);
+                if let Some(witness) = self.block(obligation, last, budget)? {
+                    return Ok(Finding::Witness(witness));
+                }
+            } else {
+                self.frames.push(Vec::new());
+                self.add_switch();
+                if let Some(frame) = self.push_lemmas(budget)? {
+                    return Ok(Finding::Invariant(self.invariant(frame)));
+                }
+            }
+        }
+    }
+
+    fn clean(&self) -> usize {
+        self.frames.len() - 1
     }
 }
 

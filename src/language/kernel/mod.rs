@@ -17,6 +17,7 @@ mod symbols;
 mod tree;
 mod variables;
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 pub use codes::{Codes, Completion};
@@ -29,7 +30,7 @@ pub use symbols::*;
 pub use tree::*;
 pub use variables::variables_used;
 
-use crate::base::model::{Interface, Origins};
+use crate::base::model::{Check, Interface, Origins};
 use crate::base::source::Problems;
 
 #[derive(Clone)]
@@ -39,6 +40,18 @@ pub struct Program {
     pub symbols: Arc<Symbols>,
     pub tree: Tree,
     pub root: StmtId,
+}
+
+impl Program {
+    /// Its assumptions and assertions, sorted.
+    pub fn checks(&self) -> Vec<Check> {
+        let check = |(_, node): (_, &Node)| match node.stmt {
+            Stmt::Check(kind, _) => Some(Check { kind, origin: node.origin }),
+            _ => None,
+        };
+        let distinct: BTreeSet<Check> = self.tree.preorder(self.root).filter_map(check).collect();
+        distinct.into_iter().collect()
+    }
 }
 
 /// Runs the static checks, and completes the analysis of parallels that jumps cross.

@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use super::{Codes, Completion, CountId, ExprId, MemoryId, RoutineId, SignalId, Symbols, TestId, VariableId};
-use crate::base::model::OriginId;
+use crate::base::model::{CheckKind, OriginId};
 use crate::base::support::{Name, PrimaryMap, deep, ids};
 
 ids!(StmtId, PauseId, TrapId);
@@ -21,6 +21,8 @@ pub enum Stmt {
     Write(MemoryId, [ExprId; 2]),
     /// Loads a count. Only a surface copy has this: elsewhere the owner of the count does it.
     StartCount(CountId),
+    /// It waits for nothing: the test is of the signals as the instant settles them.
+    Check(CheckKind, TestId),
     Branch(Condition, [StmtId; 2]),
     Sequence(Box<[StmtId]>),
     Parallel(Box<[Thread]>),
@@ -168,7 +170,9 @@ impl Stmt {
     pub fn all_expressions(&self, symbols: &Symbols) -> SmallVec<[ExprId; 2]> {
         let mut all = self.expressions(symbols);
         match self {
-            Self::Branch(Condition::Signals(test), _) | Self::Suspend(test, _) => all.extend(symbols.data_tests(*test)),
+            Self::Branch(Condition::Signals(test), _) | Self::Suspend(test, _) | Self::Check(_, test) => {
+                all.extend(symbols.data_tests(*test))
+            }
             Self::Abort(_, cases) => all.extend(cases.iter().flat_map(|case| symbols.data_tests(case.test))),
             _ => {}
         }

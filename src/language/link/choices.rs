@@ -148,15 +148,4 @@ impl Linker<'_> {
             }
         }
     }
-
-    pub(super) fn assertion(&mut self, test: ast::ExprId, span: Span) {
-        if !std::mem::replace(&mut self.has_assertions, true) {
-            let problem = Problem::warning(Code::Assertion, "`assert` and `assume` are type-checked, and no more");
-            self.report(
-                problem.at(span).help("to prove a claim, emit an output where it fails, and run `verify --never`"),
-            );
-        }
-        // It only watches, and so must leave nothing in the circuit.
-        self.in_arm(true, |it| it.test(test));
-    }
 }

@@ -68,7 +68,6 @@ pub fn link(ast: &Ast, sources: &Sources, request: &Request, problems: &mut Prob
         unset_variables: HashMap::default(),
         signal_uses: SecondaryMap::new(),
         named_statements: HashSet::default(),
-        has_assertions: false,
         indices_read: 0,
         size: 0,
         bindings: 0,
@@ -122,7 +121,6 @@ struct Linker<'a> {
     signal_uses: SecondaryMap<SignalId, signals::Uses>,
     /// The statements whose stem is a name that the program gives them.
     named_statements: HashSet<OriginId>,
-    has_assertions: bool,
     /// How often the index of a `for` or a `repeat` has been read.
     indices_read: u64,
     /// Nodes so far, counting each call as the body that it stands for.

@@ -39,6 +39,10 @@ impl Linker<'_> {
             quoted.extend(node.stmt.counts().into_iter().map(|count| symbols.counts[count].origin));
             match &node.stmt {
                 Stmt::Pause(_) => quoted.push(node.origin),
+                Stmt::Check(..) => {
+                    named.push(node.origin);
+                    notes.quotes.insert(node.origin, self.quote_alone(node.origin));
+                }
                 Stmt::Var(variables, _) => named.extend(variables.iter().map(|&it| symbols.variables[it].origin)),
                 Stmt::Signal(declared, _) => signals.extend(declared),
                 &Stmt::Emit(signal, _) => {
@@ -80,6 +84,19 @@ impl Linker<'_> {
         let text = if line.len() <= LONGEST_LINE && line.trim().len() <= LONGEST_QUOTE { line } else { rest };
         let text = &text[..text.floor_char_boundary(LONGEST_LINE)];
         one_line(text.split('%').next().unwrap_or(text).trim_end().trim_end_matches(';'))
+    }
+
+    /// The statement itself, as far as its first line has it.
+    fn quote_alone(&self, origin: OriginId) -> Name {
+        let span = self.origins[origin].span;
+        let rest = self.sources.rest_of_line(span);
+        let length = ((span.end - span.start) as usize).min(LONGEST_LINE);
+        let text = &rest[..rest.floor_char_boundary(length)];
+        one_line(&format!(
+            "{}{}",
+            text.split('%').next().unwrap_or(text),
+            if text.len() < length { " ..." } else { "" }
+        ))
     }
 
     fn comment_after(&self, place: Place) -> Option<Name> {

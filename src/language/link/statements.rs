@@ -82,6 +82,7 @@ impl<'a> Linker<'a> {
             S::Upto(_, delay) => ("upto", self.awaited(delay)),
             S::Suspend(_, delay) => ("suspend", self.awaited(delay)),
             S::Var(variables, _) => ("var", variables[0].name.name.clone()),
+            S::Check(kind, _) => (kind.keyword(), Name::default()),
             S::Pause(_) => ("pause", Name::default()),
             S::Halt => ("halt", Name::default()),
             S::Parallel(_) => ("parallel", Name::default()),
@@ -115,10 +116,7 @@ impl<'a> Linker<'a> {
             S::StaticAssert(claim) => {
                 self.static_assertion(*claim, self.origins[origin].span).map(|()| Stmt::Nothing)?
             }
-            S::Assertion(test) => {
-                self.assertion(*test, self.origins[origin].span);
-                Stmt::Nothing
-            }
+            S::Check(kind, test) => Stmt::Check(*kind, self.test(*test)?),
             S::Loop(body) => Stmt::Loop(self.statement(*body)),
             S::LoopEach(body, delay) => {
                 let (case, body) = (self.delay(delay, None, origin), self.statement(*body));

@@ -41,7 +41,7 @@ impl<'a> Resolver<'a, '_> {
                     item.guard.into_iter().for_each(|guard| self.condition(guard));
                 }
             }
-            Stmt::Assertion(test) => self.condition(*test),
+            Stmt::Check(_, test) => self.condition(*test),
             Stmt::StaticAssert(claim) => self.expression(*claim),
             Stmt::Assign(destination, value) | Stmt::Write(destination, value) => {
                 self.destination(*destination, "assigned");

@@ -2,7 +2,7 @@
 
 use super::incarnation::{InScope, Need};
 use super::round::{Doubt, Event, Round, Verdict, Write};
-use crate::base::model::{OriginId, Word};
+use crate::base::model::{Check, OriginId, Word};
 use crate::base::support::deep;
 use crate::language::kernel::{
     Condition, CountId, Evaluator, ExprId, Node, Status, Stmt, StmtId, Test, TestId, VariableId,
@@ -25,6 +25,14 @@ impl Round<'_> {
     pub(super) fn decide(&mut self, test: TestId, origin: OriginId, doubt: Doubt) -> Verdict {
         let mut needs = Vec::new();
         self.truth(test, doubt, &mut needs).ok_or_else(|| doubt.or_else(|| self.wait(origin, needs)))
+    }
+
+    pub(super) fn check(&mut self, check: Check, test: TestId, doubt: Doubt) {
+        match self.truth(test, doubt, &mut Vec::new()) {
+            Some(true) => {}
+            Some(false) => self.note(doubt, Event::Breaks(check)),
+            None => self.record.is_provisional = true,
+        }
     }
 
     /// Evaluates a test in three-valued logic. If it is undecided, `needs` gains the signals that could decide it.

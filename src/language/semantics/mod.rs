@@ -15,7 +15,7 @@ use bitvec::vec::BitVec;
 pub use self::incarnation::{Incarnation, IncarnationId, Incarnations, Need, Pass};
 pub use self::round::Event;
 use self::round::{Record, Round, Write};
-use crate::base::model::{PortId, Trace, Word};
+use crate::base::model::{Check, PortId, Trace, Word};
 use crate::base::source::{Code, Problem};
 use crate::base::support::{EntityRef, HashMap, SecondaryMap};
 use crate::language::kernel::{CountId, MemoryId, PauseId, Program, SignalId, SignalRole, Stmt, StmtId, Store};
@@ -45,12 +45,18 @@ impl State {
         Some(program.symbols.signals[pending].memory.map_or(0, |memory| self.store[memory]))
     }
 
-    /// Equal for two states of a pure program only if they go on alike.
+    /// Equal for two states only if they go on alike.
     #[cfg(test)]
     pub fn fingerprint(&self, program: &Program) -> (Vec<PauseId>, Vec<u64>) {
         let signals = program.symbols.signals.iter().filter(|(_, signal)| signal.has_pre);
         let counts = program.symbols.counts.keys().map(|count| self.counts[count]);
-        (self.pauses.clone(), signals.map(|(signal, _)| self.was_present[signal].into()).chain(counts).collect())
+        let variables = program.symbols.variables.keys().map(|variable| self.store[variable]);
+        let words = program.symbols.memories.iter().flat_map(|(id, memory)| {
+            let word = move |(address, initial)| self.written.get(&(id, address)).copied().unwrap_or(initial);
+            (0..).zip(memory.contents.expanded(memory.length as usize)).map(word)
+        });
+        let flags = signals.map(|(signal, _)| self.was_present[signal]).chain([self.has_started]).map(u64::from);
+        (self.pauses.clone(), flags.chain(counts).chain(variables).chain(words).collect())
     }
 }
 
@@ -77,6 +83,10 @@ pub struct Reaction {
 }
 
 impl Reaction {
+    /// The assertions and assumptions that do not hold.
+    pub fn broken(&self) -> impl Iterator<Item = Check> {
+        self.record.events.iter().filter_map(|event| if let Event::Breaks(check) = *event { Some(check) } else { None })
+    }
     /// `None` if the port is absent; else its value, which is 0 for a pure signal.
     pub fn port(&self, port: PortId) -> Option<Word> {
         let signal = &self.signals.all[IncarnationId(port.0 + 1)];

@@ -4,7 +4,7 @@ use bitvec::slice::BitSlice;
 
 use super::State;
 use super::incarnation::{Emitter, Incarnations, Need, Pass};
-use crate::base::model::{OriginId, Word};
+use crate::base::model::{Check, OriginId, Word};
 use crate::base::support::{EntityRef, deep};
 use crate::language::kernel::{
     Case, Codes, Completion, Condition, CountId, Fault, MemoryId, PauseId, Program, Stmt, StmtId, TestId, Thread,
@@ -31,6 +31,8 @@ pub enum Event {
     Computes(OriginId, Pass, bool),
     /// A data test inside a test is computed.
     Decides(TestId, Pass, bool),
+    /// An assertion or an assumption does not hold.
+    Breaks(Check),
 }
 
 /// A word that a memory takes at the end of the instant.
@@ -52,8 +54,8 @@ pub struct Record {
     /// The earlier values of the variables written, since the next round starts afresh.
     pub(super) undo: Vec<(VariableId, Word)>,
     pub(super) fault: Option<Fault>,
-    /// A test was decided while a part to the left was unknown. Which data tests count, and so which faults, takes
-    /// another round to tell.
+    /// Control went on past something that another round may tell: a check, or a part to the left of what decided a
+    /// test, on which it depends which data tests count, and so which faults.
     pub(super) is_provisional: bool,
 }
 
@@ -141,6 +143,10 @@ impl<'a> Round<'a> {
         let value = if doubt.is_none() { self.compute(node) } else { 0 };
         match &node.stmt {
             Stmt::Nothing | Stmt::Assign(..) | Stmt::Call(_) | Stmt::Write(..) | Stmt::StartCount(_) => {
+                Outcome::of(Completion::TERMINATE, doubt)
+            }
+            &Stmt::Check(kind, test) => {
+                self.check(Check { kind, origin: node.origin }, test, doubt);
                 Outcome::of(Completion::TERMINATE, doubt)
             }
             Stmt::Pause(pause) | Stmt::Goto(pause) => {

@@ -1,6 +1,6 @@
 //! The program as written. Nodes live in arenas, so that a deep tree is dropped without recursion.
 
-use crate::base::model::{BinaryOp, Direction, UnaryOp};
+use crate::base::model::{BinaryOp, CheckKind, Direction, UnaryOp};
 use crate::base::source::Span;
 use crate::base::support::{Name, PrimaryMap, ids};
 
@@ -301,8 +301,7 @@ pub enum Stmt {
     },
     Switch(ExprId, Vec<Case<Vec<ExprId>>>, Option<StmtId>),
     Named(Ident, StmtId),
-    /// An `assert` or an `assume`.
-    Assertion(ExprId),
+    Check(CheckKind, ExprId),
     StaticAssert(ExprId),
 }
 

@@ -28,6 +28,9 @@ impl Interp {
         for (port, &channels) in frame.layout.outputs.ports.iter() {
             frame.outputs.set_port(channels, instant, reaction.port(port));
         }
+        if !frame.layout.checks.is_empty() {
+            reaction.broken().for_each(|check| frame.outputs.set(frame.layout.channel_of(check), instant, 1));
+        }
         if self.probes.list.is_empty() {
             return;
         }
@@ -90,6 +93,7 @@ impl Engine for Interp {
             let stuck = reaction.is_stuck.then(|| reaction.not_constructive(&self.interpreter.program, self.instants));
             if let Some(problem) = stuck.or(fault) {
                 frame.length = instant + 1;
+                frame.count();
                 return Err(Box::new(Stop { problem, unknown: self.unknown(&reaction, frame) }));
             }
         }

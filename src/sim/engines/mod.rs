@@ -1,5 +1,6 @@
 //! The ways to run instants. They agree on every constructive program.
 
+mod checked;
 mod interp;
 #[cfg(feature = "jit")]
 mod jit;
@@ -7,6 +8,7 @@ mod memories;
 mod straight;
 mod ternary;
 
+pub use checked::Checked;
 pub use interp::Interp;
 pub use straight::Straight;
 pub use ternary::Ternary;
@@ -15,7 +17,7 @@ use super::{Channel, Frame, Layout};
 use crate::base::source::Problem;
 use crate::hardware::netlist::{Meaning, Net, Netlist, Tap};
 
-/// Why a run cannot go on. The frame's last instant is the one at fault.
+/// Why a run cannot go on. The frame's last instant is the one at fault, and has been counted.
 pub struct Stop {
     pub problem: Problem,
     /// The output channels that stayed ⊥.
@@ -57,5 +59,6 @@ pub fn watched(netlist: &Netlist, layout: &Layout) -> Vec<(Net, Channel)> {
     let outputs = netlist.outputs.iter().zip(&layout.outputs.pins).map(|(&(_, net), &(_, channel))| (net, channel));
     let probe =
         |tap: &Tap| if let Meaning::Probe(id) = tap.meaning { Some((tap.net, layout.probes[id].1)) } else { None };
-    outputs.chain(netlist.taps.iter().filter_map(probe)).collect()
+    let checks = netlist.checks().into_iter().map(|(check, net)| (net, layout.channel_of(check)));
+    outputs.chain(netlist.taps.iter().filter_map(probe)).chain(checks).collect()
 }

@@ -109,6 +109,7 @@ impl Engine for Ternary {
                 .for_each(|&(net, channel)| frame.outputs.set(channel, instant, self.values[net].unwrap_or(0)));
             if let Some(stop) = self.stuck() {
                 frame.length = instant + 1;
+                frame.count();
                 return Err(stop);
             }
             let value = |net: Net| self.values[net].expect("every wire is known once every signal is");

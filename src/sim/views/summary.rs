@@ -38,8 +38,7 @@ pub fn coverage(frame: &Frame) -> String {
     for ((file, place, what), (mut instances, copies)) in points.into_iter().filter(|(_, point)| !point.0.is_empty()) {
         let is_partly_reached = instances.len() < copies && instances[0] != InstanceId::TOP;
         instances.dedup();
-        let names =
-            instances.iter().map(|&instance| origins.qualified(instance, "", ".").trim_end_matches('.').to_owned());
+        let names = instances.iter().map(|&instance| origins.path(instance));
         let place_note = if is_partly_reached { format!(" (in {})", listed(names)) } else { String::new() };
         let _ = writeln!(text, "{}:{}:{}: {what}{place_note}", printable(file), place.line, place.column);
     }

@@ -17,6 +17,9 @@ struct Row {
 
 pub struct Wave {
     rows: Vec<Row>,
+    /// The instants before the first that is shown, and how many of those are still to come.
+    skipped: u64,
+    to_skip: u64,
     shown: usize,
     left_out: u64,
 }
@@ -56,18 +59,29 @@ impl Wave {
                 _ => {}
             }
         }
-        Self { rows, shown: 0, left_out: 0 }
+        Self { rows, skipped: 0, to_skip: 0, shown: 0, left_out: 0 }
+    }
+
+    /// Leaves out so many instants at the start.
+    pub fn after(self, instants: u64) -> Self {
+        Self { skipped: instants, to_skip: instants, ..self }
+    }
+
+    pub fn rows(&self) -> usize {
+        self.rows.len()
     }
 
     /// `unknown` are the channels that are ⊥ in the block's last instant.
     pub fn block(&mut self, frame: &Frame, unknown: &[Channel]) {
-        let taken = frame.length.min(Self::MOST_INSTANTS - self.shown);
-        (self.shown, self.left_out) = (self.shown + taken, self.left_out + (frame.length - taken) as u64);
+        let first = self.to_skip.min(frame.length as u64) as usize;
+        self.to_skip -= first as u64;
+        let taken = (frame.length - first).min(Self::MOST_INSTANTS - self.shown);
+        (self.shown, self.left_out) = (self.shown + taken, self.left_out + (frame.length - first - taken) as u64);
         for row in &mut self.rows {
             let block = if row.is_input { &frame.inputs } else { &frame.outputs };
             let is_unknown =
                 !row.is_input && row.status.into_iter().chain(row.value.map(|it| it.0)).any(|it| unknown.contains(&it));
-            row.cells.extend((0..taken).map(|instant| {
+            row.cells.extend((first..first + taken).map(|instant| {
                 let text = |(channel, ty): (Channel, Type)| {
                     printable(&ty.show(ty.wrap(block.get(channel, instant)), &frame.strings))
                 };
@@ -85,10 +99,11 @@ impl Wave {
     /// The diagram, in strips of at most `columns` characters.
     pub fn draw(&self, columns: usize) -> String {
         let margin = self.rows.iter().map(|row| row.name.len()).max().unwrap_or(0).max("instant".len());
+        let number = |instant: usize| self.skipped + instant as u64 + 1;
         let width_at = |instant: usize| {
             let values =
                 self.rows.iter().filter_map(|row| row.cells[instant].as_ref()).map(|text| text.chars().count() + 1);
-            values.max().unwrap_or(0).max((instant + 1).to_string().len() + 1).max(3)
+            values.max().unwrap_or(0).max(number(instant).to_string().len() + 1).max(3)
         };
         let (mut text, mut start) = (String::new(), 0);
         while start < self.shown {
@@ -96,7 +111,7 @@ impl Wave {
             let fits = |&instant: &usize| room.checked_sub(width_at(instant)).map(|left| room = left).is_some();
             let strip = start..start + (start..self.shown).take_while(fits).count().max(1);
             let numbers: String =
-                strip.clone().map(|instant| format!("{:<1$}", instant + 1, width_at(instant))).collect();
+                strip.clone().map(|instant| format!("{:<1$}", number(instant), width_at(instant))).collect();
             let _ =
                 writeln!(text, "{}{:margin$}  {}", if start > 0 { "\n" } else { "" }, "instant", numbers.trim_end());
             for row in &self.rows {

@@ -3,7 +3,9 @@
 //! `TICKWIRE_CASES` sets how many programs each test tries, and `TICKWIRE_SEED` which.
 
 mod causality;
+mod checks;
 mod engines;
+mod exhaustive;
 mod expansions;
 #[cfg(feature = "cli")]
 mod mazes;
@@ -12,6 +14,7 @@ mod optimizer;
 mod outside;
 mod printed_verilog;
 mod programs;
+mod proofs;
 mod rewriting;
 
 use std::cell::RefCell;

@@ -52,7 +52,8 @@ fn nets_by_name(netlist: &Netlist) -> HashMap<Name, Net> {
 /// Adds to `compared` how many names of the source the circuit has.
 fn names_are_true(program: &Program, compared: &mut usize) -> Checked {
     let Ok(netlist) = close(program, lower(program, &Probes::default()).circuit) else { return Ok(()) };
-    let (netlist, probes, origins) = (finish(netlist, Optimization::Full), all_probes(program), &program.origins);
+    let (netlist, probes, origins) =
+        (finish(netlist, Optimization::Full).without_checks(), all_probes(program), &program.origins);
     let mut frame = random_frame(program, &probes, 1);
     frame.length = BLOCK;
     let stopped = Interp::new(program.clone(), probes).run_block(&mut frame).is_err();

@@ -87,6 +87,7 @@ fn comparison(verilog: &str, netlist: &Netlist, folder: &Path) -> String {
     // A bit that nothing reads has no latch in the AIGER. It is free here, and so must indeed not matter.
     let inputs: Vec<&str> = theirs.inputs.iter().chain(theirs.latches.keys()).map(String::as_str).collect();
     let as_it_is = |net: &str, name: &str, _| format!(".names {net} {name}$next\n1 1\n");
+    let netlist = &netlist.clone().without_checks();
     let names = Namer::new(netlist, Ports::new(&netlist.interface, &VerilogOptions::default()).taken).registers();
     let unreset: BTreeSet<&str> =
         netlist.registers.iter().filter(|(_, it)| !it.needs_reset).map(|(id, _)| names[id].as_str()).collect();

@@ -23,7 +23,7 @@ fn cut_short(mut items: Vec<String>) -> Vec<String> {
 }
 
 /// `file:line`, and the statement there.
-fn cited(origins: &Origins, origin: OriginId) -> String {
+pub(super) fn cited(origins: &Origins, origin: OriginId) -> String {
     let place = printable(&origins.line(origin));
     origins.notes.quotes.get(&origin).map_or(place.clone(), |quote| format!("{place}: {quote}"))
 }

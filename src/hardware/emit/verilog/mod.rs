@@ -8,12 +8,14 @@ mod memories;
 mod outputs;
 mod parts;
 mod registers;
+mod relations;
 mod tables;
 mod testbench;
 
 use std::collections::hash_map::Entry;
 use std::fmt::Write;
 
+pub use checks::failed_check;
 pub use hosts::host_shells;
 pub use testbench::{Row, testbench};
 
@@ -33,25 +35,23 @@ const LONGEST_EXPRESSION: u32 = 9;
 const LINE_WIDTH: usize = 110;
 
 pub fn verilog(netlist: &Netlist, options: &VerilogOptions) -> String {
+    let checker = netlist.checker();
+    let circuit = checker.is_some().then(|| netlist.clone().without_checks());
     let ports = Ports::new(&netlist.interface, options);
     let mut taken = ports.taken.clone();
     let parameters = netlist.parameters.values().map(|it| spelled(&claim(&mut taken, &it.name)).into()).collect();
     keywords::awkward().for_each(|word| taken.reserve(word));
-    let mut namer = Namer::new(netlist, taken);
-    let mut writer = Writer {
-        netlist,
-        options,
-        registers: namer.registers(),
-        namer,
-        ports,
-        parameters,
-        expressions: Expressions::new(netlist),
-        fetched: SecondaryMap::new(),
-        unused: Vec::new(),
-        text: String::new(),
-    };
-    writer.module();
-    writer.text
+    let namer = Namer::new(circuit.as_ref().unwrap_or(netlist), taken);
+    let mut writer = Writer::new(circuit.as_ref().unwrap_or(netlist), options, ports, namer, parameters);
+    let outputs = writer.list_outputs();
+    writer.header(netlist.memories.values().any(|memory| !memory.writes.is_empty()));
+    writer.body(&outputs);
+    writer.note_unused_controls(&outputs);
+    writer.clock_outputs(&outputs);
+    writer.check_relations();
+    writer.tie_off_unused();
+    checker.iter().for_each(|checker| writer.checker(checker, &outputs));
+    writer.text + "endmodule\n"
 }
 
 /// The first line of every file that is generated.
@@ -108,18 +108,29 @@ struct Writer<'a> {
     text: String,
 }
 
-impl Writer<'_> {
-    fn module(&mut self) {
-        let outputs = self.list_outputs();
-        self.header();
+impl<'a> Writer<'a> {
+    fn new(
+        netlist: &'a Netlist,
+        options: &'a VerilogOptions,
+        ports: Ports,
+        mut namer: Namer<'a>,
+        parameters: Vec<Name>,
+    ) -> Self {
+        let (registers, expressions) = (namer.registers(), Expressions::new(netlist));
+        let (fetched, unused, text) = Default::default();
+        Self { netlist, options, ports, namer, registers, fetched, parameters, expressions, unused, text }
+    }
+
+    /// The state and the logic.
+    fn body(&mut self, outputs: &[Output]) {
         self.declare_tables();
         self.declare_memories();
-        let (wires, driven) = self.choose_wires(&outputs);
-        let layout = parts::lay_out(self.netlist, &self.namer, &wires, &outputs);
+        let (wires, driven) = self.choose_wires(outputs);
+        let layout = parts::lay_out(self.netlist, &self.namer, &wires, outputs);
         let internal = layout.parts.values().flat_map(|part| &part.wires).filter(|net| !driven.contains_key(net));
         self.namer.wires(&internal.copied().collect::<Vec<_>>(), &mut self.expressions.names);
-        self.declare_registers(&layout, &outputs);
-        self.logic(&layout, &outputs, &driven);
+        self.declare_registers(&layout, outputs);
+        self.logic(&layout, outputs, &driven);
         let mut instances = HashMap::default();
         for &net in &wires {
             if let Cell::Host { module, arguments, .. } = self.netlist[net].cell {
@@ -127,12 +138,7 @@ impl Writer<'_> {
             }
         }
         self.host_instances(instances.into_values().collect());
-        self.note_unused_controls(&outputs);
         self.clock_memories();
-        self.clock_outputs(&outputs);
-        self.check_relations();
-        self.tie_off_unused();
-        self.text.push_str("endmodule\n");
     }
 
     fn logic(&mut self, layout: &Layout, outputs: &[Output], driven: &HashMap<Net, Name>) {
@@ -163,12 +169,12 @@ impl Writer<'_> {
         self.expressions.names[wire].clone().expect("every wire has been named")
     }
 
-    fn header(&mut self) {
+    fn header(&mut self, writes_a_memory: bool) {
         let _ = writeln!(self.text, "// {} Do not edit.", banner(self.netlist));
         self.table_of_ports();
         self.text.push('\n');
         let ports = &self.ports;
-        if self.options.reset.is_asynchronous() && self.netlist.memories.values().any(|it| !it.writes.is_empty()) {
+        if self.options.reset.is_asynchronous() && writes_a_memory {
             self.text.push_str("// The reset also keeps the memories from being written, at the clock edge.\n// verilator lint_off SYNCASYNCNET\n");
         }
         let _ = write!(self.text, "{}module {} ", timescale(self.options), spelled(&ports.module));

@@ -8,6 +8,7 @@ pub use read::read;
 pub use write::write;
 
 use super::{Meaning, Role};
+use crate::base::model::CheckKind;
 
 const MAGIC: &str = "tickwire-netlist";
 const VERSION: u64 = 1;
@@ -30,7 +31,10 @@ const ROLES: [(Role, &str); 10] = [
 ];
 /// Whether a memory must give old data to a clocked read that meets a write, or none can.
 const BYPASSES: [&str; 2] = ["old-data", "no-collision"];
-const MEANINGS: [(Meaning, &str); 5] = [
+const MEANINGS: [(Meaning, &str); 8] = [
+    (Meaning::Reached, "reached"),
+    (Meaning::Broken(CheckKind::Assertion), "assertion-fails"),
+    (Meaning::Broken(CheckKind::Assumption), "assumption-fails"),
     (Meaning::Signal, "signal"),
     (Meaning::Value, "value"),
     (Meaning::Done, "done"),

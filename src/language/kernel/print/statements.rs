@@ -70,6 +70,7 @@ impl Printer<'_> {
                     self.expression(*value)
                 )
             }
+            Stmt::Check(kind, test) => format!("{} {}", kind.keyword(), self.test(*test)),
             Stmt::Call(call) => {
                 let references: Vec<_> = call.references.iter().map(|&it| self.name(Named::Variable(it))).collect();
                 let name = self.name(Named::Routine(call.procedure));

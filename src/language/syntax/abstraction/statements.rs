@@ -1,6 +1,7 @@
 //! Statements.
 
 use super::{Kind, NodeId, NodeKind, Parts, Reader};
+use crate::base::model::CheckKind;
 use crate::base::source::Span;
 use crate::base::support::deep;
 use crate::language::syntax::ast::{Actual, Call, Case, Delay, Emission, ExprId, Ident, Run, Spanned, Stmt, StmtId};
@@ -91,7 +92,11 @@ impl Reader<'_> {
             StatementKind::Assertion if self.tree.text(parts.tokens[0].span) == "static" => {
                 Stmt::StaticAssert(self.expression(parts.nodes[0]))
             }
-            StatementKind::Assertion => Stmt::Assertion(self.expression(parts.nodes[0])),
+            StatementKind::Assertion => {
+                let is_assumed = self.tree.text(parts.tokens[0].span) == "assume";
+                let kind = if is_assumed { CheckKind::Assumption } else { CheckKind::Assertion };
+                Stmt::Check(kind, self.expression(parts.nodes[0]))
+            }
             StatementKind::Named => Stmt::Named(self.name(parts), deep(|| self.statement(parts.nodes[0]))),
             StatementKind::Exit => Stmt::Exit(self.name(parts), self.optional_expression(parts)),
             StatementKind::Assign => Stmt::Assign(self.expression(parts.nodes[0]), self.expression(parts.nodes[1])),

@@ -1,6 +1,7 @@
 //! Random programs. A shape is written as Esterel, and what the static checks refuse is mended: an instantaneous loop
 //! gets a pause, and an ill-formed jump becomes one.
 
+mod checks;
 mod datapath;
 mod expansions;
 mod memories;
@@ -10,6 +11,7 @@ mod statements;
 
 use std::collections::{BTreeMap, BTreeSet};
 
+pub use self::checks::without_checks;
 use self::scope::{Scope, TYPES, one_of};
 use self::shapes::Shape;
 pub use self::shapes::{Design, Flavor, designs};
@@ -118,6 +120,7 @@ impl Printer<'_> {
         let relation = one_of(&["relation I0 # I1;\n", "relation I2 => I0;\n", "", "", "", ""], design.relation);
         let head = format!("module Random:\ninput I0, I1, I2;\noutput O0, O1, O2;\n{relation}");
         if !self.flavor.data {
+            let head = if self.flavor.checks { head + checks::DECLARATIONS } else { head };
             return self.around(&head, &design.body, "\nend module\n", &scope);
         }
         (scope.valued, scope.variables) = (names(["V0", "V1"]), names(["a", "b"]));

@@ -15,10 +15,13 @@ pub struct Flavor {
     pub memories: bool,
     /// Whether most statements are those of a data path. They too need the forms for hardware.
     pub datapath: bool,
+    /// Whether there are assertions and assumptions. With no other data they come with a tiny memory, and faults.
+    pub checks: bool,
 }
 
 impl Flavor {
-    pub const CONTROL: Self = Self { data: false, cyclic: false, hardware: false, memories: false, datapath: false };
+    pub const CONTROL: Self =
+        Self { data: false, cyclic: false, hardware: false, memories: false, datapath: false, checks: false };
     pub const CYCLIC: Self = Self { cyclic: true, ..Self::CONTROL };
     pub const DATA: Self = Self { data: true, ..Self::CONTROL };
     pub const CYCLIC_DATA: Self = Self { cyclic: true, ..Self::DATA };
@@ -26,6 +29,11 @@ impl Flavor {
     pub const CYCLIC_HARDWARE: Self = Self { cyclic: true, ..Self::HARDWARE };
     pub const MEMORIES: Self = Self { memories: true, ..Self::HARDWARE };
     pub const DATAPATH: Self = Self { datapath: true, ..Self::HARDWARE };
+    pub const CHECKS: Self = Self { checks: true, ..Self::CONTROL };
+    pub const CYCLIC_CHECKS: Self = Self { checks: true, ..Self::CYCLIC };
+    pub const CHECKED_DATA: Self = Self { checks: true, ..Self::DATA };
+    pub const CHECKED_MEMORIES: Self = Self { checks: true, ..Self::MEMORIES };
+    /// Those whose runs no check stops.
     pub const ALL: [Self; 8] = [
         Self::CONTROL,
         Self::CYCLIC,
@@ -122,6 +130,7 @@ pub enum Shape {
     ValuedSignal(u8, Option<Expr>, Box<Shape>),
     Var(u8, Option<Expr>, Box<Shape>),
     Form(Box<Form>),
+    Check(u8, Test),
 }
 
 /// A statement that can be written out in simpler ones.
@@ -274,6 +283,10 @@ fn bodies(flavor: Flavor) -> impl Strategy<Value = Shape> {
     if flavor.datapath {
         let step = |(kind, operands, test): (u8, Box<_>, _)| Shape::Form(Form::Datapath(kind, *operands, test).into());
         leaf = prop_oneof![1 => leaf, 2 => (index, pair(expr.clone()), test.clone()).prop_map(step)].boxed();
+    }
+    if flavor.checks {
+        let check = (index, tests(Flavor { cyclic: true, ..flavor })).prop_map(|(kind, test)| Shape::Check(kind, test));
+        leaf = prop_oneof![2 => leaf, 1 => check].boxed();
     }
     let compound = move |inner: BoxedStrategy<Shape>| {
         let forms = compound_forms(flavor, inner.clone());

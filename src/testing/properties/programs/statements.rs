@@ -32,6 +32,7 @@ impl Printer<'_> {
                     "[ present [{first} and {a}] then emit {b} end || present [{second} and {back}] then emit {a} end ]"
                 )
             }
+            Shape::Check(kind, test) => super::checks::check(*kind, &scope.test(test), self.flavor.data),
             Shape::Sustain(index) => emit("sustain", *index),
             Shape::Assign(index, value) if variable(*index).is_some() => {
                 format!("{} := {}", variable(*index)?, scope.expr(value))

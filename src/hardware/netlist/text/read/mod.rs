@@ -33,6 +33,7 @@ pub fn read(file: &File) -> Result<Netlist, Problem> {
         outputs,
         next_spans,
         memory_words: 0,
+        checks: HashSet::default(),
     };
     reader.whole().map_err(|expected| {
         Problem::error(Code::Syntax, format!("expected {expected} in this netlist")).at(reader.span())
@@ -67,6 +68,7 @@ struct Reader<'a> {
     outputs: HashMap<Pin, Net>,
     next_spans: Vec<Span>,
     memory_words: u32,
+    checks: HashSet<(Meaning, OriginId)>,
 }
 
 fn is_name(word: &str) -> bool {
@@ -260,9 +262,11 @@ impl<'a> Reader<'a> {
             }
             word => match MEANINGS.iter().find(|it| it.1 == word) {
                 Some(&(meaning, _)) => {
-                    let widest = if matches!(meaning, Meaning::Signal | Meaning::Done) { 1 } else { 64 };
+                    let is_kept = meaning == Meaning::Done || meaning.is_about_a_check();
+                    let widest = if is_kept || meaning == Meaning::Signal { 1 } else { 64 };
                     let (net, origin) = (self.net(1..=widest)?, self.origin()?);
-                    self.netlist.taps.push(Tap { meaning, origin, net, is_kept: meaning == Meaning::Done });
+                    require(!meaning.is_about_a_check() || self.checks.insert((meaning, origin)), "another place")?;
+                    self.netlist.taps.push(Tap { meaning, origin, net, is_kept });
                 }
                 None => self.node()?,
             },
