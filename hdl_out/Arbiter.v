@@ -24,8 +24,8 @@ module Arbiter (
 );
 
   // State
-  reg sustain_Grant2;  // at arbiter.strl:17: sustain Grant2 when [not Request2]
-  reg sustain_Grant3;  // at arbiter.strl:18: sustain Grant3 when [not Request3]
+  reg sustain_Grant2;  // at arbiter.strl:18: sustain Grant2 when [not Request2]
+  reg sustain_Grant3;  // at arbiter.strl:19: sustain Grant3 when [not Request3]
   initial begin
     sustain_Grant2 = 1'b0;
     sustain_Grant3 = 1'b0;
@@ -33,10 +33,10 @@ module Arbiter (
 
   // Logic
   wire n1 = ~(Request3 & sustain_Grant3 | Request2 & sustain_Grant2);
-  assign Grant1 = Request1 & n1;  // emitted at arbiter.strl:16
-  assign Grant2 = Request2 & (sustain_Grant2 | n1 & ~Request1);  // emitted at arbiter.strl:17
-  assign Grant3 = Request3 & (sustain_Grant3 | ~Request1 & ~Request2);  // emitted at arbiter.strl:18
-  assign Collision = 1'b0;  // emitted at arbiter.strl:30
+  assign Grant1 = Request1 & n1;  // emitted at arbiter.strl:17
+  assign Grant2 = Request2 & (sustain_Grant2 | n1 & ~Request1);  // emitted at arbiter.strl:18
+  assign Grant3 = Request3 & (sustain_Grant3 | ~Request1 & ~Request2);  // emitted at arbiter.strl:19
+  assign Collision = 1'b0;  // emitted at arbiter.strl:32
 
   always @(posedge clk)
     if (rst) begin
@@ -46,4 +46,94 @@ module Arbiter (
       sustain_Grant2 <= Grant2;
       sustain_Grant3 <= Grant3;
     end
+
+`ifndef SYNTHESIS
+  // The assertions and assumptions. They read the ports, and keep their own copy of what else they
+  // watch, so that the circuit above keeps nothing for their sake.
+
+  // State
+  reg check_started;  // 0 only in the first cycle
+  reg check_pre_Grant1;  // the signal declared at arbiter.strl:12, a cycle ago
+  reg check_pre_Grant2;  // the signal declared at arbiter.strl:12, a cycle ago
+  reg check_pre_Grant3;  // the signal declared at arbiter.strl:12, a cycle ago
+  reg check_Observer_pause;  // at arbiter.strl:39: pause
+  initial begin
+    check_started = 1'b0;
+    check_pre_Grant1 = 1'b0;
+    check_pre_Grant2 = 1'b0;
+    check_pre_Grant3 = 1'b0;
+    check_Observer_pause = 1'b0;
+  end
+
+  // Logic
+  wire check_Observer_pause_next = ~check_started | check_Observer_pause;
+
+  always @(posedge clk)
+    if (rst) begin
+      check_started <= 1'b0;
+      check_pre_Grant1 <= 1'b0;
+      check_pre_Grant2 <= 1'b0;
+      check_pre_Grant3 <= 1'b0;
+      check_Observer_pause <= 1'b0;
+    end else begin
+      check_started <= 1'b1;
+      check_pre_Grant1 <= Grant1;
+      check_pre_Grant2 <= Grant2;
+      check_pre_Grant3 <= Grant3;
+      check_Observer_pause <= check_Observer_pause_next;
+    end
+
+  // Each is 1 where it fails
+  // At arbiter.strl:33: assert not Collision
+  wire Observer_assert_fails = 1'b0;
+  // At arbiter.strl:35: assert (Grant1 or Grant2 or Grant3) = (Request1 or Request2 or ...
+  wire Observer_assert_2_fails = check_Observer_pause_next & ((Grant3 | Grant1 | Grant2) ^ (Request3
+      | Request1 | Request2));
+  // At arbiter.strl:36: assert Grant1 or not (pre(Grant1) and Request1)
+  wire Observer_assert_3_fails = check_Observer_pause_next & ~(Grant1 | ~(Request1 & check_pre_Grant1));
+  // At arbiter.strl:37: assert Grant2 or not (pre(Grant2) and Request2)
+  wire Observer_assert_4_fails = check_Observer_pause_next & ~(Grant2 | ~(Request2 & check_pre_Grant2));
+  // At arbiter.strl:38: assert Grant3 or not (pre(Grant3) and Request3)
+  wire Observer_assert_5_fails = check_Observer_pause_next & ~(Grant3 | ~(Request3 & check_pre_Grant3));
+
+`ifdef FORMAL
+  always @(posedge clk)
+    if (rst) begin
+    end else begin
+      assert (!Observer_assert_fails);
+      assert (!Observer_assert_2_fails);
+      assert (!Observer_assert_3_fails);
+      assert (!Observer_assert_4_fails);
+      assert (!Observer_assert_5_fails);
+    end
+`else
+  reg [63:0] check_instant;
+  initial check_instant = 64'd1;
+  always @(posedge clk)
+    if (rst) begin
+    end else begin
+      check_instant <= check_instant + 64'd1;
+      if (Observer_assert_fails) begin
+        $display("%m: the assertion at arbiter.strl:33:3 in Observer fails in instant %0d", check_instant);
+        $stop;
+      end
+      if (Observer_assert_2_fails) begin
+        $display("%m: the assertion at arbiter.strl:35:3 in Observer fails in instant %0d", check_instant);
+        $stop;
+      end
+      if (Observer_assert_3_fails) begin
+        $display("%m: the assertion at arbiter.strl:36:3 in Observer fails in instant %0d", check_instant);
+        $stop;
+      end
+      if (Observer_assert_4_fails) begin
+        $display("%m: the assertion at arbiter.strl:37:3 in Observer fails in instant %0d", check_instant);
+        $stop;
+      end
+      if (Observer_assert_5_fails) begin
+        $display("%m: the assertion at arbiter.strl:38:3 in Observer fails in instant %0d", check_instant);
+        $stop;
+      end
+    end
+`endif
+`endif
 endmodule

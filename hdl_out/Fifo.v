@@ -50,8 +50,8 @@ module Fifo (
   assign Full = (first ^ free) == 10'h200;  // emitted at fifo.strl:19
   wire free_enable = Push & ~Full;
   wire first_enable = Pop & ~Empty;
-  assign Data = Data_pending;  // emitted at fifo.strl:25
-  assign Data_value = Words_read;  // emitted at fifo.strl:25
+  assign Data = Data_pending;  // emitted at fifo.strl:27
+  assign Data_value = Words_read;  // emitted at fifo.strl:27
 
   always @(posedge clk)
     if (rst) begin
@@ -69,4 +69,78 @@ module Fifo (
     if (~rst & free_enable) Words[free[8:0]] <= Push_value;
     if (first_enable) Words_read <= Words[first[8:0]];
   end
+
+`ifndef SYNTHESIS
+  // The assertions and assumptions. They read the ports, and keep their own copy of what else they
+  // watch, so that the circuit above keeps nothing for their sake.
+
+  // State
+  reg check_started;  // 0 only in the first cycle
+  reg check_pre_Push;  // the signal declared at fifo.strl:10, a cycle ago
+  reg check_pre_Full;  // the signal declared at fifo.strl:12, a cycle ago
+  reg [9:0] check_first;  // declared at fifo.strl:17
+  reg [9:0] check_free;  // declared at fifo.strl:17
+  reg check_pause;  // at fifo.strl:30: pause
+  initial begin
+    check_started = 1'b0;
+    check_pre_Push = 1'b0;
+    check_pre_Full = 1'b0;
+    check_first = 10'd0;
+    check_free = 10'd0;
+    check_pause = 1'b0;
+  end
+
+  // Logic
+  wire check_first_enable = ~check_started | check_pause;
+  wire check_free_enable = Push & ~Full;
+  wire check_first_enable_2 = Pop & ~Empty;
+
+  always @(posedge clk)
+    if (rst) begin
+      check_started <= 1'b0;
+      check_pre_Push <= 1'b0;
+      check_pre_Full <= 1'b0;
+      check_first <= 10'd0;
+      check_free <= 10'd0;
+      check_pause <= 1'b0;
+    end else begin
+      check_started <= 1'b1;
+      check_pre_Push <= Push;
+      check_pre_Full <= Full;
+      if (check_first_enable) check_first <= check_first_enable_2 ? check_first + 10'd1 : check_first;
+      if (check_first_enable) check_free <= check_free_enable ? check_free + 10'd1 : check_free;
+      check_pause <= check_first_enable;
+    end
+
+  // Each is 1 where it fails
+  // At fifo.strl:20: assert unsigned<[Log + 1]>(free - first) <= 1 << Log
+  wire assert_fails = check_first_enable & ((check_free - check_first) > 10'h200);
+  // At fifo.strl:21: assert not (pre(Push) and not pre(Full) and Empty)
+  wire assert_2_fails = check_first_enable & Empty & check_pre_Push & ~check_pre_Full;
+
+`ifdef FORMAL
+  always @(posedge clk)
+    if (rst) begin
+    end else begin
+      assert (!assert_fails);
+      assert (!assert_2_fails);
+    end
+`else
+  reg [63:0] check_instant;
+  initial check_instant = 64'd1;
+  always @(posedge clk)
+    if (rst) begin
+    end else begin
+      check_instant <= check_instant + 64'd1;
+      if (assert_fails) begin
+        $display("%m: the assertion at fifo.strl:20:5 fails in instant %0d", check_instant);
+        $stop;
+      end
+      if (assert_2_fails) begin
+        $display("%m: the assertion at fifo.strl:21:5 fails in instant %0d", check_instant);
+        $stop;
+      end
+    end
+`endif
+`endif
 endmodule

@@ -40,44 +40,45 @@ module I2cMaster (
   // State. Module I2cMaster
   // Also serves for:
   // - sustain_SclLow, at i2c_master.strl:29: sustain SclLow if not pre(?SetScl), SdaLow if not pre(?SetSda)
+  // - every_tick, at i2c_master.strl:31: every tick do
   reg started;  // 0 only in the first cycle
   reg Read_held;  // declared at i2c_master.strl:17
   reg SetScl_held;  // declared at i2c_master.strl:27
   reg SetSda_held;  // declared at i2c_master.strl:27
 
-  // State. Thread at i2c_master.strl:31
+  // State. Thread at i2c_master.strl:36
   // Control rests at one of these:
-  // - until_Start, at i2c_master.strl:32: weak abort sustain Ready when immediate [Start or Stop or Write ...
-  // - sustain_Ready, at i2c_master.strl:32: sustain Ready when immediate [Start or Stop or Write or Read]
-  // - ClockLow_await_Quarter, at i2c_master.strl:86: await Quarter tick
-  // - await_Quarter_2, at i2c_master.strl:44: await Quarter tick
+  // - until_Start, at i2c_master.strl:37: weak abort sustain Ready when immediate [Start or Stop or Write ...
+  // - sustain_Ready, at i2c_master.strl:37: sustain Ready when immediate [Start or Stop or Write or Read]
+  // - ClockLow_await_Quarter, at i2c_master.strl:92: await Quarter tick
+  // - await_Quarter_2, at i2c_master.strl:49: await Quarter tick
   reg state;
-  reg count_Quarter_step1;  // cycle 1 of i2c_master.strl:38: await 2 * Quarter tick
-  reg count_Quarter_done;  // last step of i2c_master.strl:38: await 2 * Quarter tick
-  reg [8:0] shift;  // declared at i2c_master.strl:48
+  reg count_Quarter_step1;  // cycle 1 of i2c_master.strl:43: await 2 * Quarter tick
+  reg count_Quarter_done;  // last step of i2c_master.strl:43: await 2 * Quarter tick
+  reg [8:0] shift;  // declared at i2c_master.strl:53
   // It counts by shifting, which takes less logic than adding: its states are not numbers.
-  reg [3:0] count_9_passes;  // at i2c_master.strl:54: repeat 9 times
+  reg [3:0] count_9_passes;  // at i2c_master.strl:59: repeat 9 times
 
-  // State. Instance ClockHigh, run at i2c_master.strl:36
-  reg ClockHigh_await_Quarter;  // at i2c_master.strl:74: await Quarter tick
-  reg ClockHigh_await_Scl;  // at i2c_master.strl:76: await Scl
-  reg ClockHigh_count_Quarter_2_step1;  // cycle 1 of i2c_master.strl:77: await 2 * Quarter tick
-  reg ClockHigh_count_Quarter_2_done;  // last step of i2c_master.strl:77: await 2 * Quarter tick
+  // State. Instance ClockHigh, run at i2c_master.strl:41
+  reg ClockHigh_await_Quarter;  // at i2c_master.strl:80: await Quarter tick
+  reg ClockHigh_await_Scl;  // at i2c_master.strl:82: await Scl
+  reg ClockHigh_count_Quarter_2_step1;  // cycle 1 of i2c_master.strl:83: await 2 * Quarter tick
+  reg ClockHigh_count_Quarter_2_done;  // last step of i2c_master.strl:83: await 2 * Quarter tick
 
-  // State. Instance ClockHigh_2, run at i2c_master.strl:42
-  reg ClockHigh_2_await_Quarter;  // at i2c_master.strl:74: await Quarter tick
-  reg ClockHigh_2_await_Scl;  // at i2c_master.strl:76: await Scl
-  reg ClockHigh_2_count_Quarter_2_step1;  // cycle 1 of i2c_master.strl:77: await 2 * Quarter tick
-  reg ClockHigh_2_count_Quarter_2_done;  // last step of i2c_master.strl:77: await 2 * Quarter tick
+  // State. Instance ClockHigh_2, run at i2c_master.strl:47
+  reg ClockHigh_2_await_Quarter;  // at i2c_master.strl:80: await Quarter tick
+  reg ClockHigh_2_await_Scl;  // at i2c_master.strl:82: await Scl
+  reg ClockHigh_2_count_Quarter_2_step1;  // cycle 1 of i2c_master.strl:83: await 2 * Quarter tick
+  reg ClockHigh_2_count_Quarter_2_done;  // last step of i2c_master.strl:83: await 2 * Quarter tick
 
-  // State. Instance ClockHigh_3, run at i2c_master.strl:56
-  reg ClockHigh_3_await_Quarter;  // at i2c_master.strl:74: await Quarter tick
-  reg ClockHigh_3_await_Scl;  // at i2c_master.strl:76: await Scl
-  reg ClockHigh_3_count_Quarter_2_step1;  // cycle 1 of i2c_master.strl:77: await 2 * Quarter tick
-  reg ClockHigh_3_count_Quarter_2_done;  // last step of i2c_master.strl:77: await 2 * Quarter tick
+  // State. Instance ClockHigh_3, run at i2c_master.strl:61
+  reg ClockHigh_3_await_Quarter;  // at i2c_master.strl:80: await Quarter tick
+  reg ClockHigh_3_await_Scl;  // at i2c_master.strl:82: await Scl
+  reg ClockHigh_3_count_Quarter_2_step1;  // cycle 1 of i2c_master.strl:83: await 2 * Quarter tick
+  reg ClockHigh_3_count_Quarter_2_done;  // last step of i2c_master.strl:83: await 2 * Quarter tick
 
-  // State. Instance ClockLow_2, run at i2c_master.strl:58
-  reg ClockLow_2_await_Quarter;  // at i2c_master.strl:86: await Quarter tick
+  // State. Instance ClockLow_2, run at i2c_master.strl:64
+  reg ClockLow_2_await_Quarter;  // at i2c_master.strl:92: await Quarter tick
 
   // At power-up
   initial begin
@@ -106,17 +107,15 @@ module I2cMaster (
   end
 
   // Module I2cMaster
-  wire SetScl_held_next = ~count_Quarter_done & ~ClockHigh_3_count_Quarter_2_done & (SetScl_held
-      | ~state & ~ClockLow_2_await_Quarter);
+  wire n1 = count_9_passes[1] & count_9_passes[2];
   wire ClockHigh_2_await_Quarter_next = Stop & Ready & ~Start;
-  wire n1 = ClockLow_2_await_Quarter & (~count_9_passes[1] | ~count_9_passes[2]);
-  wire Read_held_next = Read & Read_value | Read_held & ~Read;
-  wire [1:0] n2 = {1'b1, ~Read_held_next};
+  wire [1:0] n2 = {1'b1, Read & ~Read_value | ~Read_held & ~Read};
   wire [8:0] n3 = Write ? {Write_value, 1'b1} : {{7{n2[1]}}, n2};
-  wire [8:0] n4 = n1 ? shift : n3;
-  wire n5 = ~Start & ~Stop & ~Read & ~Write;
-  wire n6 = n5 | ~Received & started & ~state;
-  wire count_9_passes_enable = n1 | ~Stop & ~Start & ~n6;
+  wire [8:0] n4 = (n1 | ~ClockLow_2_await_Quarter) ? n3 : shift;
+  wire n5 = ClockLow_2_await_Quarter & (~count_9_passes[1] | ~count_9_passes[2]);
+  wire n6 = ~Start & ~Stop & ~Read & ~Write;
+  wire n7 = n6 | ~state & started & ~Received;
+  wire count_9_passes_enable = n5 | ~Start & ~Stop & ~n7;
 
   always @(posedge clk)
     if (rst) begin
@@ -126,22 +125,24 @@ module I2cMaster (
       SetSda_held <= 1'b1;
     end else begin
       started <= 1'b1;
-      Read_held <= Read_held_next;
-      SetScl_held <= SetScl_held_next;
+      Read_held <= Read & Read_value | Read_held & ~Read;
+      SetScl_held <= ~ClockHigh_3_count_Quarter_2_done & ~count_Quarter_done & (SetScl_held
+          | ~state & ~ClockLow_2_await_Quarter);
       SetSda_held <= ~ClockHigh_2_await_Quarter_next & ~ClockHigh_count_Quarter_2_done & (n4[8]
-          | ~count_9_passes_enable) & ~(SdaLow & ~ClockHigh_2_count_Quarter_2_done & ~n1 & n6);
+          | ~count_9_passes_enable) & ~(~SetSda_held & ~ClockHigh_2_count_Quarter_2_done & n7 & ~n5);
     end
 
   // Thread at i2c_master.strl:29: Driving from the previous values gives outputs that come from ...
   assign SclLow = ~SetScl_held;  // emitted at i2c_master.strl:29
   assign SdaLow = ~SetSda_held;  // emitted at i2c_master.strl:29
 
-  // Thread at i2c_master.strl:31
-  assign Received = ClockLow_2_await_Quarter & count_9_passes[1] & count_9_passes[2];  // emitted at i2c_master.strl:60
-  assign Ready = ~started | Received | state;  // emitted at i2c_master.strl:32
-  assign Received_value = shift[8:1];  // emitted at i2c_master.strl:60
-  assign Ack = Received & ~shift[0];  // emitted at i2c_master.strl:60
-  wire shift_enable = Ready | ~SetScl_held_next;
+  // Thread at i2c_master.strl:36
+  assign Received = ClockLow_2_await_Quarter & n1;  // emitted at i2c_master.strl:66
+  assign Ready = ~started | state | Received;  // emitted at i2c_master.strl:37
+  assign Received_value = shift[8:1];  // emitted at i2c_master.strl:66
+  assign Ack = Received & ~shift[0];  // emitted at i2c_master.strl:66
+  wire shift_enable = ~ClockHigh_3_await_Quarter & ~ClockHigh_3_await_Scl
+      & ~ClockHigh_3_count_Quarter_2_step1;
 
   always @(posedge clk)
     if (rst) begin
@@ -149,18 +150,20 @@ module I2cMaster (
       count_Quarter_step1 <= 1'b0;
       count_Quarter_done <= 1'b0;
     end else begin
-      state <= Ready & n5 | count_Quarter_done | ClockHigh_2_count_Quarter_2_done;
+      state <= Ready & n6 | count_Quarter_done | ClockHigh_2_count_Quarter_2_done;
       count_Quarter_step1 <= ClockHigh_count_Quarter_2_done;
       count_Quarter_done <= count_Quarter_step1;
     end
   // No reset: each is written before it is read, and may take anything while it is idle.
   always @(posedge clk) begin
-    if (shift_enable) shift <= n1 ? n4 : ClockHigh_3_count_Quarter_2_done ? {shift[7:0], Sda} : n3;
-    if (count_9_passes_enable) count_9_passes <= n1 ? {count_9_passes[2:0],
+    if (shift_enable) shift <= n5 ? n4 : ClockHigh_3_count_Quarter_2_done ? {shift[7:0], Sda} : n3;
+    if (count_9_passes_enable) count_9_passes <= n5 ? {count_9_passes[2:0],
         count_9_passes[0] ^ ~count_9_passes[3]} : 4'd0;
   end
 
-  // Instance ClockHigh, run at i2c_master.strl:36
+  // Instance ClockHigh, run at i2c_master.strl:41
+  wire ClockHigh_count_Quarter_2_step1_next = Scl & ClockHigh_await_Scl;
+
   always @(posedge clk)
     if (rst) begin
       ClockHigh_await_Quarter <= 1'b0;
@@ -168,14 +171,14 @@ module I2cMaster (
       ClockHigh_count_Quarter_2_step1 <= 1'b0;
       ClockHigh_count_Quarter_2_done <= 1'b0;
     end else begin
-      ClockHigh_await_Quarter <= Start & ~n6;
-      ClockHigh_await_Scl <= ClockHigh_await_Quarter | ~Scl & ClockHigh_await_Scl;
-      if (~Scl) ClockHigh_count_Quarter_2_step1 <= 1'b0;
-      else ClockHigh_count_Quarter_2_step1 <= ClockHigh_await_Scl;
+      ClockHigh_await_Quarter <= Start & (state | ~started | Received);
+      ClockHigh_await_Scl <= ClockHigh_await_Quarter
+          | ClockHigh_await_Scl & ~ClockHigh_count_Quarter_2_step1_next;
+      ClockHigh_count_Quarter_2_step1 <= ClockHigh_count_Quarter_2_step1_next;
       ClockHigh_count_Quarter_2_done <= ClockHigh_count_Quarter_2_step1;
     end
 
-  // Instance ClockHigh_2, run at i2c_master.strl:42
+  // Instance ClockHigh_2, run at i2c_master.strl:47
   always @(posedge clk)
     if (rst) begin
       ClockHigh_2_await_Quarter <= 1'b0;
@@ -184,14 +187,13 @@ module I2cMaster (
       ClockHigh_2_count_Quarter_2_done <= 1'b0;
     end else begin
       ClockHigh_2_await_Quarter <= ClockHigh_2_await_Quarter_next;
-      ClockHigh_2_await_Scl <= ClockHigh_2_await_Quarter | ~Scl & ClockHigh_2_await_Scl;
-      if (~Scl) ClockHigh_2_count_Quarter_2_step1 <= 1'b0;
-      else ClockHigh_2_count_Quarter_2_step1 <= ClockHigh_2_await_Scl;
+      ClockHigh_2_await_Scl <= ClockHigh_2_await_Quarter | ClockHigh_2_await_Scl & ~Scl;
+      ClockHigh_2_count_Quarter_2_step1 <= Scl & ClockHigh_2_await_Scl;
       ClockHigh_2_count_Quarter_2_done <= ClockHigh_2_count_Quarter_2_step1;
     end
 
-  // Instance ClockHigh_3, run at i2c_master.strl:56
-  wire ClockHigh_3_count_Quarter_2_step1_next = Scl & ClockHigh_3_await_Scl;
+  // Instance ClockHigh_3, run at i2c_master.strl:61
+  wire ClockHigh_3_count_Quarter_2_step1_next = ClockHigh_3_await_Scl & Scl;
 
   always @(posedge clk)
     if (rst) begin
@@ -207,11 +209,243 @@ module I2cMaster (
       ClockHigh_3_count_Quarter_2_done <= ClockHigh_3_count_Quarter_2_step1;
     end
 
-  // Instance ClockLow_2, run at i2c_master.strl:58
+  // Instance ClockLow_2, run at i2c_master.strl:64
   always @(posedge clk)
     if (rst) begin
       ClockLow_2_await_Quarter <= 1'b0;
     end else begin
       ClockLow_2_await_Quarter <= ClockHigh_3_count_Quarter_2_done;
     end
+
+`ifndef SYNTHESIS
+  // The assertions and assumptions. They read the ports, and keep their own copy of what else they
+  // watch, so that the circuit above keeps nothing for their sake.
+
+  // State. Module I2cMaster
+  reg check_started;  // 0 only in the first cycle
+  reg check_Read_held;  // declared at i2c_master.strl:17
+  reg check_pre_SclLow;  // the signal declared at i2c_master.strl:21, a cycle ago
+  reg check_pre_SdaLow;  // the signal declared at i2c_master.strl:21, a cycle ago
+
+  // State. Thread at i2c_master.strl:31
+  reg check_every_tick;  // at i2c_master.strl:31: every tick do
+
+  // State. Thread at i2c_master.strl:36
+  reg check_until_Start;  // at i2c_master.strl:37: weak abort sustain Ready when immediate [Start or Stop or Write ...
+  reg check_await_Quarter;  // at i2c_master.strl:43: await 2 * Quarter tick
+  reg check_count_Quarter;  // at i2c_master.strl:43: await 2 * Quarter tick
+  reg check_await_Quarter_2;  // at i2c_master.strl:49: await Quarter tick
+  reg [8:0] check_shift;  // declared at i2c_master.strl:53
+  reg [3:0] check_count_9_passes;  // at i2c_master.strl:59: repeat 9 times
+
+  // State. Instance ClockHigh, run at i2c_master.strl:41
+  reg check_ClockHigh_await_Quarter;  // at i2c_master.strl:80: await Quarter tick
+  reg check_ClockHigh_await_Scl;  // at i2c_master.strl:82: await Scl
+  reg check_ClockHigh_await_Quarter_2;  // at i2c_master.strl:83: await 2 * Quarter tick
+  reg check_ClockHigh_count_Quarter_2;  // at i2c_master.strl:83: await 2 * Quarter tick
+
+  // State. Instance ClockLow, run at i2c_master.strl:44
+  reg check_ClockLow_await_Quarter;  // at i2c_master.strl:92: await Quarter tick
+
+  // State. Instance ClockHigh_2, run at i2c_master.strl:47
+  reg check_ClockHigh_2_await_Quarter;  // at i2c_master.strl:80: await Quarter tick
+  reg check_ClockHigh_2_await_Scl;  // at i2c_master.strl:82: await Scl
+  reg check_ClockHigh_2_await_Quarter_2;  // at i2c_master.strl:83: await 2 * Quarter tick
+  reg check_ClockHigh_2_count_Quarter_2;  // at i2c_master.strl:83: await 2 * Quarter tick
+
+  // State. Instance ClockHigh_3, run at i2c_master.strl:61
+  reg check_ClockHigh_3_await_Quarter;  // at i2c_master.strl:80: await Quarter tick
+  reg check_ClockHigh_3_await_Scl;  // at i2c_master.strl:82: await Scl
+  reg check_ClockHigh_3_await_Quarter_2;  // at i2c_master.strl:83: await 2 * Quarter tick
+  reg check_ClockHigh_3_count_Quarter_2;  // at i2c_master.strl:83: await 2 * Quarter tick
+
+  // State. Instance ClockLow_2, run at i2c_master.strl:64
+  reg check_ClockLow_2_await_Quarter;  // at i2c_master.strl:92: await Quarter tick
+
+  // At power-up
+  initial begin
+    check_started = 1'b0;
+    check_Read_held = 1'b0;
+    check_pre_SclLow = 1'b0;
+    check_pre_SdaLow = 1'b0;
+    check_every_tick = 1'b0;
+    check_until_Start = 1'b0;
+    check_await_Quarter = 1'b0;
+    check_count_Quarter = 1'b0;
+    check_await_Quarter_2 = 1'b0;
+    check_shift = 9'd0;
+    check_count_9_passes = 4'd0;
+    check_ClockHigh_await_Quarter = 1'b0;
+    check_ClockHigh_await_Scl = 1'b0;
+    check_ClockHigh_await_Quarter_2 = 1'b0;
+    check_ClockHigh_count_Quarter_2 = 1'b0;
+    check_ClockLow_await_Quarter = 1'b0;
+    check_ClockHigh_2_await_Quarter = 1'b0;
+    check_ClockHigh_2_await_Scl = 1'b0;
+    check_ClockHigh_2_await_Quarter_2 = 1'b0;
+    check_ClockHigh_2_count_Quarter_2 = 1'b0;
+    check_ClockHigh_3_await_Quarter = 1'b0;
+    check_ClockHigh_3_await_Scl = 1'b0;
+    check_ClockHigh_3_await_Quarter_2 = 1'b0;
+    check_ClockHigh_3_count_Quarter_2 = 1'b0;
+    check_ClockLow_2_await_Quarter = 1'b0;
+  end
+
+  // Module I2cMaster
+  wire check_Read_held_next = Read ? Read_value : check_Read_held;
+
+  always @(posedge clk)
+    if (rst) begin
+      check_started <= 1'b0;
+      check_Read_held <= 1'b0;
+      check_pre_SclLow <= 1'b0;
+      check_pre_SdaLow <= 1'b0;
+    end else begin
+      check_started <= 1'b1;
+      check_Read_held <= check_Read_held_next;
+      check_pre_SclLow <= SclLow;
+      check_pre_SdaLow <= SdaLow;
+    end
+
+  // Thread at i2c_master.strl:31
+  always @(posedge clk)
+    if (rst) begin
+      check_every_tick <= 1'b0;
+    end else begin
+      check_every_tick <= ~check_started | check_every_tick;
+    end
+
+  // Thread at i2c_master.strl:36
+  wire check_n1 = ~check_started | check_ClockLow_await_Quarter | check_await_Quarter_2 | Received;
+  wire check_n2 = check_ClockHigh_await_Quarter_2 & check_ClockHigh_count_Quarter_2;
+  wire check_n3 = Scl & check_ClockHigh_3_await_Scl;
+  wire check_n4 = check_ClockHigh_3_await_Quarter_2 & ~check_ClockHigh_3_count_Quarter_2;
+  wire check_ClockLow_2_await_Quarter_next = check_ClockHigh_3_await_Quarter_2
+      & check_ClockHigh_3_count_Quarter_2;
+  wire check_n5 = Start | Stop | Write | Read;
+  wire check_n6 = check_n1 & check_n5 | check_n5 & check_until_Start;
+  wire check_n7 = check_n6 & ~Start;
+  wire check_count_9_passes_clear = check_n7 & ~Stop;
+  wire check_n8 = check_ClockLow_2_await_Quarter & (check_count_9_passes != 4'd8);
+  wire check_n9 = check_ClockHigh_3_await_Scl & ~Scl;
+  wire check_n10 = check_ClockLow_2_await_Quarter_next | check_n4 | check_ClockHigh_3_await_Quarter
+      | check_n3 | check_n9;
+  wire [1:0] check_n11 = {1'b1, ~check_Read_held_next};
+  wire [8:0] check_n12 = Write ? {Write_value, 1'b1} : {{7{check_n11[1]}}, check_n11};
+
+  always @(posedge clk)
+    if (rst) begin
+      check_until_Start <= 1'b0;
+      check_await_Quarter <= 1'b0;
+      check_count_Quarter <= 1'b0;
+      check_await_Quarter_2 <= 1'b0;
+      check_shift <= 9'd0;
+      check_count_9_passes <= 4'd0;
+    end else begin
+      check_until_Start <= ~check_n6 & (check_until_Start & ~check_n5 | check_n1 & ~check_n5);
+      check_await_Quarter <= check_n2 | check_await_Quarter & ~check_count_Quarter;
+      check_count_Quarter <= ~check_n2 & (check_await_Quarter ? ~check_count_Quarter : check_count_Quarter);
+      check_await_Quarter_2 <= check_ClockHigh_2_await_Quarter_2 & check_ClockHigh_2_count_Quarter_2;
+      if (check_count_9_passes_clear) check_shift <= check_n12;
+      else if (check_n8 | check_n10) check_shift <= check_n10 ? (check_ClockLow_2_await_Quarter_next ? {check_shift[7:0],
+          Sda} : check_shift) : check_count_9_passes_clear ? check_n12 : check_shift;
+      if (check_count_9_passes_clear) check_count_9_passes <= 4'd0;
+      else if (check_ClockLow_2_await_Quarter) check_count_9_passes <= check_count_9_passes + 4'd1;
+    end
+
+  // Instance ClockHigh, run at i2c_master.strl:41
+  wire check_n13 = Scl & check_ClockHigh_await_Scl;
+
+  always @(posedge clk)
+    if (rst) begin
+      check_ClockHigh_await_Quarter <= 1'b0;
+      check_ClockHigh_await_Scl <= 1'b0;
+      check_ClockHigh_await_Quarter_2 <= 1'b0;
+      check_ClockHigh_count_Quarter_2 <= 1'b0;
+    end else begin
+      check_ClockHigh_await_Quarter <= Start & check_n6;
+      check_ClockHigh_await_Scl <= check_ClockHigh_await_Quarter | check_ClockHigh_await_Scl & ~Scl;
+      check_ClockHigh_await_Quarter_2 <= check_n13
+          | check_ClockHigh_await_Quarter_2 & ~check_ClockHigh_count_Quarter_2;
+      check_ClockHigh_count_Quarter_2 <= (check_ClockHigh_await_Quarter_2 ? ~check_ClockHigh_count_Quarter_2 : check_ClockHigh_count_Quarter_2) & ~check_n13;
+    end
+
+  // Instance ClockLow, run at i2c_master.strl:44
+  always @(posedge clk)
+    if (rst) begin
+      check_ClockLow_await_Quarter <= 1'b0;
+    end else begin
+      check_ClockLow_await_Quarter <= check_await_Quarter & check_count_Quarter;
+    end
+
+  // Instance ClockHigh_2, run at i2c_master.strl:47
+  wire check_n14 = Scl & check_ClockHigh_2_await_Scl;
+
+  always @(posedge clk)
+    if (rst) begin
+      check_ClockHigh_2_await_Quarter <= 1'b0;
+      check_ClockHigh_2_await_Scl <= 1'b0;
+      check_ClockHigh_2_await_Quarter_2 <= 1'b0;
+      check_ClockHigh_2_count_Quarter_2 <= 1'b0;
+    end else begin
+      check_ClockHigh_2_await_Quarter <= Stop & check_n7;
+      check_ClockHigh_2_await_Scl <= check_ClockHigh_2_await_Quarter | check_ClockHigh_2_await_Scl & ~Scl;
+      check_ClockHigh_2_await_Quarter_2 <= check_n14
+          | check_ClockHigh_2_await_Quarter_2 & ~check_ClockHigh_2_count_Quarter_2;
+      check_ClockHigh_2_count_Quarter_2 <= (check_ClockHigh_2_await_Quarter_2 ? ~check_ClockHigh_2_count_Quarter_2 : check_ClockHigh_2_count_Quarter_2) & ~check_n14;
+    end
+
+  // Instance ClockHigh_3, run at i2c_master.strl:61
+  always @(posedge clk)
+    if (rst) begin
+      check_ClockHigh_3_await_Quarter <= 1'b0;
+      check_ClockHigh_3_await_Scl <= 1'b0;
+      check_ClockHigh_3_await_Quarter_2 <= 1'b0;
+      check_ClockHigh_3_count_Quarter_2 <= 1'b0;
+    end else begin
+      check_ClockHigh_3_await_Quarter <= check_count_9_passes_clear | check_n8;
+      check_ClockHigh_3_await_Scl <= check_ClockHigh_3_await_Quarter | check_n9;
+      check_ClockHigh_3_await_Quarter_2 <= check_n3 | check_n4;
+      check_ClockHigh_3_count_Quarter_2 <= (check_ClockHigh_3_await_Quarter_2 ? ~check_ClockHigh_3_count_Quarter_2 : check_ClockHigh_3_count_Quarter_2) & ~check_n3;
+    end
+
+  // Instance ClockLow_2, run at i2c_master.strl:64
+  always @(posedge clk)
+    if (rst) begin
+      check_ClockLow_2_await_Quarter <= 1'b0;
+    end else begin
+      check_ClockLow_2_await_Quarter <= check_ClockLow_2_await_Quarter_next;
+    end
+
+  // Each is 1 where it fails
+  // At i2c_master.strl:33: assert SclLow = pre(SclLow) or SdaLow = pre(SdaLow)
+  wire assert_fails = check_every_tick & ~(~(SclLow ^ check_pre_SclLow) | ~(SdaLow ^ check_pre_SdaLow));
+  // At i2c_master.strl:62: assert not SclLow and SdaLow = not shift[8]
+  wire assert_2_fails = check_ClockLow_2_await_Quarter_next & (SclLow | (SdaLow ^ ~check_shift[8]));
+
+`ifdef FORMAL
+  always @(posedge clk)
+    if (rst) begin
+    end else begin
+      assert (!assert_fails);
+      assert (!assert_2_fails);
+    end
+`else
+  reg [63:0] check_instant;
+  initial check_instant = 64'd1;
+  always @(posedge clk)
+    if (rst) begin
+    end else begin
+      check_instant <= check_instant + 64'd1;
+      if (assert_fails) begin
+        $display("%m: the assertion at i2c_master.strl:33:5 fails in instant %0d", check_instant);
+        $stop;
+      end
+      if (assert_2_fails) begin
+        $display("%m: the assertion at i2c_master.strl:62:13 fails in instant %0d", check_instant);
+        $stop;
+      end
+    end
+`endif
+`endif
 endmodule

@@ -58,4 +58,87 @@ module UartTx (
     if (Frame_count_enable) Frame_count <= Ready ? 4'd0 : {Frame_count[2:0],
         Frame_count[3] ^ ~Frame_count[0]};
   end
+
+`ifndef SYNTHESIS
+  // The assertions and assumptions. They read the ports, and keep their own copy of what else they
+  // watch, so that the circuit above keeps nothing for their sake.
+
+  // State
+  reg check_started;  // 0 only in the first cycle
+  reg check_await_Send;  // at uart_tx.strl:34: await immediate [Send and Ready]
+  reg check_pause;  // at uart_tx.strl:36: pause
+  reg check_each_tick;  // at uart_tx.strl:38: loop assert not Ready each tick
+  reg [5:0] check_count_Divisor;  // at uart_tx.strl:39: when 10 * Divisor tick
+  initial begin
+    check_started = 1'b0;
+    check_await_Send = 1'b0;
+    check_pause = 1'b0;
+    check_each_tick = 1'b0;
+    check_count_Divisor = 6'd0;
+  end
+
+  // Logic
+  wire check_count_Divisor_enable = check_pause | check_each_tick;
+  wire check_count_Divisor_is_39 = check_count_Divisor == 6'd39;  // at uart_tx.strl:39
+  wire check_n1 = check_count_Divisor_enable & check_count_Divisor_is_39;
+  wire check_n2 = ~check_started | check_n1;
+  wire check_n3 = Ready & Send;
+  wire check_count_Divisor_clear = check_n2 & check_n3 | check_n3 & check_await_Send;
+  wire check_n4 = check_pause & ~check_count_Divisor_is_39;
+  wire check_each_tick_next = check_n4 | check_each_tick & ~check_count_Divisor_is_39;
+
+  always @(posedge clk)
+    if (rst) begin
+      check_started <= 1'b0;
+      check_await_Send <= 1'b0;
+      check_pause <= 1'b0;
+      check_each_tick <= 1'b0;
+      check_count_Divisor <= 6'd0;
+    end else begin
+      check_started <= 1'b1;
+      check_await_Send <= check_n2 & ~check_n3 | check_await_Send & ~check_n3;
+      check_pause <= check_count_Divisor_clear;
+      check_each_tick <= check_each_tick_next;
+      if (check_count_Divisor_clear) check_count_Divisor <= 6'd0;
+      else if (check_count_Divisor_enable) check_count_Divisor <= check_count_Divisor + 6'd1;
+    end
+
+  // Each is 1 where it fails
+  // At uart_tx.strl:37: assert not Tx
+  wire assert_fails = Tx & check_n4;
+  // At uart_tx.strl:38: assert not Ready
+  wire assert_2_fails = Ready & check_each_tick_next;
+  // At uart_tx.strl:40: assert Ready and Tx
+  wire assert_3_fails = check_n1 & ~Ready;
+
+`ifdef FORMAL
+  always @(posedge clk)
+    if (rst) begin
+    end else begin
+      assert (!assert_fails);
+      assert (!assert_2_fails);
+      assert (!assert_3_fails);
+    end
+`else
+  reg [63:0] check_instant;
+  initial check_instant = 64'd1;
+  always @(posedge clk)
+    if (rst) begin
+    end else begin
+      check_instant <= check_instant + 64'd1;
+      if (assert_fails) begin
+        $display("%m: the assertion at uart_tx.strl:37:5 fails in instant %0d", check_instant);
+        $stop;
+      end
+      if (assert_2_fails) begin
+        $display("%m: the assertion at uart_tx.strl:38:10 fails in instant %0d", check_instant);
+        $stop;
+      end
+      if (assert_3_fails) begin
+        $display("%m: the assertion at uart_tx.strl:40:3 fails in instant %0d", check_instant);
+        $stop;
+      end
+    end
+`endif
+`endif
 endmodule

@@ -5,6 +5,7 @@
 mod common;
 mod support;
 
+mod assertions;
 mod block_ram;
 mod command_line;
 mod cosimulation;
