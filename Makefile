@@ -1,6 +1,9 @@
 TICKWIRE := target/release/tickwire
 EXAMPLES := $(basename $(notdir $(wildcard examples/*.strl)))
 
+# The conformance corpus, if it is beside the repository.
+CORPUS ?= $(patsubst %/corpus,%,$(wildcard ../shared/corpus))
+
 .PHONY: demo test tools cosim bitstream package bench hdl_out release
 
 # Compiles an example, simulates it to a VCD, and prints its report. Needs only Rust.
@@ -36,7 +39,7 @@ package:
 
 # DESIGNS are the programs to measure, each as FILE[,FILE...][,-DNAME=VALUE...]; the default is some of the examples.
 bench: tools release
-	python3 benches/run.py $(BENCH_FLAGS) $(DESIGNS)
+	python3 benches/run.py $(addprefix --corpus ,$(CORPUS)) $(BENCH_FLAGS) $(DESIGNS)
 
 # Renews the checked-in Verilog.
 hdl_out: release

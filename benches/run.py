@@ -8,16 +8,18 @@ from pathlib import Path
 sys.dont_write_bytecode = True
 import area
 import compile_time
+import proofs
 import simulation
 from common import ROOT
 
-PARTS = {"compile": compile_time, "sim": simulation, "area": area}
+PARTS = {"compile": compile_time, "sim": simulation, "area": area, "proofs": proofs}
 EXAMPLES = [f"{ROOT}/examples/{name}" for name in ("uart_rx.strl,-DDivisor=104", "uart_tx.strl,-DDivisor=104", "i2c_master.strl")]
 
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("designs", nargs="*", default=EXAMPLES, help="each as FILE[,FILE...][,-DNAME=VALUE...]")
 parser.add_argument("--only", choices=PARTS, action="append", help="run this part; may be repeated")
 parser.add_argument("--generator", help="a command that prints a program for FAMILY SIZE, in place of programs.py")
+parser.add_argument("--corpus", type=Path, help="the folder of the conformance corpus, whose designs are measured too")
 options = parser.parse_args()
 with tempfile.TemporaryDirectory() as scratch:
     for part in options.only or PARTS:
