@@ -14,6 +14,7 @@ HARNESS = """#include "Vtop.h"
 #define DUMP(time)
 #endif
 int main(int, char** argv) {
+  Verilated::defaultContextp()->threads(1);
   Vtop top;
 #if VM_TRACE
   Verilated::traceEverOn(true);
@@ -21,8 +22,9 @@ int main(int, char** argv) {
   top.trace(&vcd, 99);
   vcd.open("verilator.vcd");
 #endif
-  uint64_t state = 1, sum = 0, bits;
+  uint64_t state = 1, sum = 0;
   for (uint64_t i = 0, n = strtoull(argv[1], 0, 10); i < n; i++) {
+    state ^= state << 13; state ^= state >> 7; state ^= state << 17;
     DRIVE
     top.clk = 0; top.eval(); DUMP(10 * i);
     READ
@@ -31,29 +33,29 @@ int main(int, char** argv) {
   printf("%llu\\n", (unsigned long long) sum);
 }
 """
-DRAW = "state ^= state << 13; state ^= state >> 7; state ^= state << 17; bits = state;"
 # The wires between gates, which are in no VCD of ours.
 UNTRACED = '`verilator_config\n' + "".join(f'tracing_off -scope "{name}"\n' for name in ("*.n?", "*.n??", "*.n???", "*_next")) + 'tracing_off -scope "*unused*"\n'
+LEAN = ["--x-assign", "fast", "--x-initial", "fast", "--noassert", "-DSYNTHESIS"]
 INSTANTS, BATCH_RUNS, BATCH_INSTANTS, VCD_INSTANTS = 50_000_000, 4096, 500_000, 2_000_000
 
 
 def verilate(arguments, folder, *flags):
     """Gives the simulator, and the seconds that its build took."""
     run(TICKWIRE, "build", *arguments, "-o", folder)
-    drive, read, left = [], [], 0
+    drive, read, used = [], [], 0
     for port in report(arguments)["ports"][2:]:
         name, width = port["name"], port["width"]
         if port["direction"] == "output":
             read.append(f"sum += top.{name};")
             continue
-        if width > left:
-            drive, left = [*drive, DRAW], 64
-        left -= width
-        drive.append(f"top.{name} = bits >> {left} & {(1 << width) - 1}ull;")
+        # One word serves for all the inputs of an instant, however many bits they have.
+        used = 0 if used + width > 64 else used
+        drive.append(f"top.{name} = state >> {used} & {(1 << width) - 1}ull;")
+        used += width
     (folder / "trace.vlt").write_text(UNTRACED)
     (folder / "main.cpp").write_text(HARNESS.replace("DRIVE", " ".join(drive)).replace("READ", " ".join(read)))
     start = time.perf_counter()
-    run("verilator", "--cc", "--exe", "--build", "-j", "0", "-O3", "--prefix", "Vtop", "-MAKEFLAGS",
+    run("verilator", "--cc", "--exe", "--build", "-j", "0", "-O3", *LEAN, "--prefix", "Vtop", "-MAKEFLAGS",
         "OPT_FAST=-O2 OPT_GLOBAL=-O2", *flags, *folder.glob("*.v"), "main.cpp", cwd=folder)
     return folder / "obj_dir/Vtop", time.perf_counter() - start
 
