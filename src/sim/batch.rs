@@ -95,8 +95,14 @@ impl<'a> Batch<'a> {
     /// `None` if what is counted depends on what a memory holds, or the inputs must keep assumptions. Then there is
     /// [`super::run_serially`].
     pub fn new(netlist: &Netlist, dice: &'a Dice) -> Option<Self> {
-        let is_counted: HashSet<usize> =
-            dice.layout.counted().chain(endings(&dice.layout, None)).map(|channel| channel.offset).collect();
+        let is_counted: HashSet<usize> = dice
+            .layout
+            .counted
+            .iter()
+            .copied()
+            .chain(endings(&dice.layout, None))
+            .map(|channel| channel.offset)
+            .collect();
         let counted: Vec<_> =
             watched(netlist, &dice.layout).into_iter().filter(|(_, it)| is_counted.contains(&it.offset)).collect();
         let blast = Blast::new(netlist, counted.iter().map(|&(net, _)| net), Precision::Exact);

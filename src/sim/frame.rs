@@ -67,25 +67,33 @@ pub struct Layout {
     pub probes: PrimaryMap<ProbeId, (Probe, Channel)>,
     /// Likewise, and sorted. Each is 1 where it fails.
     pub checks: Vec<(Check, Channel)>,
+    /// The output channels whose ones are counted: statuses and one-bit probes.
+    pub counted: Vec<Channel>,
 }
 
 impl Layout {
     fn new(interface: &Arc<Interface>, origins: &Arc<Origins>, probes: &Probes, checks: Vec<Check>) -> Arc<Self> {
         let (inputs, mut outputs) = (Side::new(interface, true), Side::new(interface, false));
         let checks = checks.into_iter().map(|check| (check, outputs.allocate(1))).collect();
-        let probes = probes.list.values().map(|probe| (probe.clone(), outputs.allocate(probe.width()))).collect();
-        Arc::new(Self { interface: interface.clone(), origins: origins.clone(), inputs, outputs, probes, checks })
+        let probes: PrimaryMap<ProbeId, (Probe, Channel)> =
+            probes.list.values().map(|probe| (probe.clone(), outputs.allocate(probe.width()))).collect();
+        let statuses = outputs.ports.values().filter_map(|port| port.status);
+        let counted =
+            statuses.chain(probes.values().map(|probe| probe.1).filter(|channel| channel.width == 1)).collect();
+        Arc::new(Self {
+            interface: interface.clone(),
+            origins: origins.clone(),
+            inputs,
+            outputs,
+            probes,
+            checks,
+            counted,
+        })
     }
 
     pub fn channel_of(&self, check: Check) -> Channel {
         let index = self.checks.binary_search_by_key(&check, |it| it.0).expect("the layout has every check");
         self.checks[index].1
-    }
-
-    /// The output channels whose ones are counted: statuses and one-bit probes.
-    pub fn counted(&self) -> impl Iterator<Item = Channel> {
-        let statuses = self.outputs.ports.values().filter_map(|port| port.status);
-        statuses.chain(self.probes.values().map(|probe| probe.1).filter(|channel| channel.width == 1))
     }
 }
 
@@ -222,7 +230,7 @@ impl Frame {
 
     /// Adds the block's outputs to the counts.
     pub fn count(&mut self) {
-        for channel in self.layout.counted() {
+        for channel in &self.layout.counted {
             self.counts.0[channel.offset] +=
                 u64::from((self.outputs.0[channel.offset] & mask(self.length as u32)).count_ones());
         }
@@ -231,7 +239,7 @@ impl Frame {
     /// Forgets the instants from `length` on, which have been counted.
     pub fn truncate(&mut self, length: usize) {
         let dropped = mask(self.length as u32) & !mask(length as u32);
-        for channel in self.layout.counted() {
+        for channel in &self.layout.counted {
             self.counts.0[channel.offset] -= u64::from((self.outputs.0[channel.offset] & dropped).count_ones());
         }
         self.length = length;

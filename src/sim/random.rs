@@ -9,7 +9,7 @@ use std::sync::Arc;
 use super::lanes::Lanes;
 use super::steering::{Assumptions, Steering};
 use super::{BLOCK, Frame, Layout};
-use crate::base::model::{PortId, RelationKeeper, Type};
+use crate::base::model::{PortId, RelationKeeper, Strings, Type, Word};
 use crate::base::support::random::Random;
 use crate::base::support::{SecondaryMap, bit_length, mask};
 use crate::hardware::netlist::Pin;
@@ -154,6 +154,15 @@ impl<'a> Run<'a> {
     }
 }
 
+fn software_value(ty: Type, drawn: u64, strings: &mut Strings) -> Word {
+    let real = f64::from(drawn as i16) / 64.0;
+    match ty {
+        Type::Float => (real as f32).to_bits().into(),
+        Type::Double => real.to_bits(),
+        _ => strings.intern(["", "a", "b", "c"][drawn as usize % 4]),
+    }
+}
+
 /// The same with no regard for assumptions.
 struct Throws<'a> {
     groups: Groups<'a, 1>,
@@ -196,16 +205,12 @@ impl<'a> Throws<'a> {
             if channel.width == 1 {
                 frame.inputs.0[channel.offset] = dice.rates[bit].draw(generator).0[0];
             } else {
-                let ty = dice.layout.interface.ports[pin.port()].ty;
-                for word in &mut frame.inputs.0[channel.offset..][..BLOCK] {
-                    let drawn = generator.next().0[0];
-                    let real = || f64::from(drawn as i16) / 64.0;
-                    *word = match ty {
-                        Some(Type::Float) => (real() as f32).to_bits().into(),
-                        Some(Type::Double) => real().to_bits(),
-                        Some(Type::String) => frame.strings.intern(["", "a", "b", "c"][drawn as usize % 4]),
-                        _ => drawn & mask(channel.width),
-                    };
+                let words = frame.inputs.0[channel.offset..][..BLOCK].iter_mut();
+                match dice.layout.interface.ports[pin.port()].ty.filter(|ty| !ty.fits_hardware()) {
+                    None => words.for_each(|word| *word = generator.next().0[0] & mask(channel.width)),
+                    Some(ty) => {
+                        words.for_each(|word| *word = software_value(ty, generator.next().0[0], &mut frame.strings))
+                    }
                 }
             }
             bit += channel.width as usize;

@@ -26,8 +26,8 @@ pub fn run_serially(
     let endings = endings(&dice.layout, until);
     let work = || {
         let (mut own, mut findings) = (Frame::new(dice.layout.clone(), Strings::default()), Vec::new());
-        let mut engine =
-            jit(netlist, &dice.layout).unwrap_or_else(|| Box::new(Straight::new(netlist.clone(), &dice.layout)));
+        let mut engine = jit(netlist, &dice.layout, runs.saturating_mul(instants))
+            .unwrap_or_else(|| Box::new(Straight::new(netlist.clone(), &dice.layout)));
         for run in std::iter::repeat_with(|| next_run.fetch_add(1, Relaxed)).take_while(|&run| run < runs) {
             let (mut inputs, mut done) = (Run::new(dice, run), 0);
             engine.power_up();

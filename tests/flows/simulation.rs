@@ -123,3 +123,19 @@ fn the_run_that_a_batch_finds_can_be_replayed_alone() {
     let never = scratch.tickwire("sim abro.strl --random 100 --rate A=0 --until O --runs 1000").succeeds();
     assert_eq!(never, "`O` was not emitted\ninstants: 100000\nO: 0\n");
 }
+
+/// Its control is a shift register of random bits, which has too many states for a table. The JIT must give that up on the
+/// way, and take its state along.
+#[test]
+fn a_long_run_survives_the_change_from_a_table_to_gates() {
+    let program = "module M: input A, N : unsigned<[3]>; output Odd, Big, Late; memory Seen : unsigned<[8]>[8];
+        signal S[25] in
+          sustain S[0] if A || for i < 24 dopar sustain S[i + 1] if pre(S[i]) end || every 5 S[24] do emit Late end
+        || var sum := 0 : unsigned<[8]> in
+             every [N and S[3]] do next Seen[?N] := sum; sum := sum + Seen[?N] + 1; emit Odd if sum[0], Big if sum > 99 end
+           end
+        end end module";
+    let scratch = Scratch::with("m.strl", program);
+    let run = |engine| scratch.tickwire(&format!("sim m.strl --random 1000000 --quiet --engine {engine}")).succeeds();
+    assert_eq!(run("jit"), run("netlist"));
+}

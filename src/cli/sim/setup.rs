@@ -50,7 +50,7 @@ impl<Wanted: Fn(ProbeKind) -> bool> Setup<Wanted> {
         });
         if let EngineName::Netlist | EngineName::Jit = name {
             let (netlist, frame) = self.netlist(project, self.instants >= INSTANTS_THAT_PAY_FOR_OPTIMIZING)?;
-            let native = (name == EngineName::Jit).then(|| sim::jit(&netlist, &frame.layout)).flatten();
+            let native = (name == EngineName::Jit).then(|| sim::jit(&netlist, &frame.layout, self.instants)).flatten();
             if native.is_none() && self.engine == Some(EngineName::Jit) {
                 project.console.remark("there is no native back end here, so the `netlist` engine serves");
             }

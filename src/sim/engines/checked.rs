@@ -49,14 +49,4 @@ impl Engine for Checked {
         let stopped = self.engine.run_block(frame);
         self.conclude(frame, stopped)
     }
-
-    fn run(&mut self, frame: &mut Frame, refill: &mut dyn FnMut(&mut Frame) -> bool) -> Result<(), Box<Stop>> {
-        if frame.layout.checks.is_empty() {
-            return self.engine.run(frame, refill);
-        }
-        while refill(frame) {
-            self.run_block(frame)?;
-        }
-        Ok(())
-    }
 }

@@ -43,13 +43,14 @@ pub trait Engine {
     }
 }
 
-/// Native code for a finished netlist; `None` where there is no back end for this machine.
-pub fn jit(netlist: &Netlist, layout: &Layout) -> Option<Box<dyn Engine>> {
+/// Native code for a finished netlist, to run for about so many instants; `None` where there is no back end for this
+/// machine.
+pub fn jit(netlist: &Netlist, layout: &Layout, instants: u64) -> Option<Box<dyn Engine>> {
     #[cfg(feature = "jit")]
-    return jit::Jit::new(netlist, layout).map(|jit| Box::new(jit) as Box<dyn Engine>);
+    return jit::Jit::new(netlist, layout, instants).map(|jit| Box::new(jit) as Box<dyn Engine>);
     #[cfg(not(feature = "jit"))]
     {
-        let _ = (netlist, layout);
+        let _ = (netlist, layout, instants);
         None
     }
 }

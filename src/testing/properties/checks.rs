@@ -40,7 +40,7 @@ fn they_fail_in_the_same_instants_in_every_engine() {
         let mut engines: Vec<Box<dyn Engine>> =
             vec![Box::new(Ternary::new(lower(program, &Probes::default()).circuit, layout))];
         for netlist in netlists_of(program).into_iter().flatten() {
-            engines.extend(sim::jit(&netlist, layout));
+            engines.extend([0, u64::MAX].into_iter().filter_map(|instants| sim::jit(&netlist, layout, instants)));
             engines.push(Box::new(Straight::new(pipeline::refinish(netlist, Optimization::Full), layout)));
         }
         for (index, mut engine) in engines.into_iter().enumerate() {

@@ -25,10 +25,12 @@ fn agree(Sample { program, .. }: &Sample) -> Checked {
     });
     let layout = random_frame(program, &probes, 0).layout;
     let mut engines: Vec<(&str, Box<dyn Engine>)> = vec![("ternary", Box::new(Ternary::new(lowered.circuit, &layout)))];
-    for (netlist, names) in finished.iter().zip([["netlist -O0", "jit -O0"], ["netlist", "jit"]]) {
+    for (netlist, names) in finished.iter().zip([["netlist -O0", "jit -O0", "table -O0"], ["netlist", "jit", "table"]])
+    {
         prop_assert!(!netlist.is_cyclic());
         engines.push((names[0], Box::new(Straight::new(netlist.clone(), &layout))));
-        engines.extend(sim::jit(netlist, &layout).map(|engine| (names[1], engine)));
+        engines.extend(sim::jit(netlist, &layout, 0).map(|engine| (names[1], engine)));
+        engines.extend(sim::jit(netlist, &layout, u64::MAX).map(|engine| (names[2], engine)));
     }
     let mut interpreter = Interpreter::new(program.clone());
     for seed in 0..(LONG_RUN / BLOCK) as u64 {

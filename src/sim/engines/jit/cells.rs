@@ -1,118 +1,37 @@
-//! Code that computes one instant after another, with a machine instruction for each word operator.
+//! The code for the cells of one instant, with a machine instruction for each word operator.
 //!
 //! A single bit is the lowest of its register, and those above it are left unspecified; a word is kept clean.
+
+use std::collections::VecDeque;
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{InstBuilder, Value};
 
-use super::Code;
-use super::bytes::Bytes;
-use crate::base::support::{EntityRef, PrimaryMap, SecondaryMap, deep, mask};
-use crate::hardware::netlist::{Cell, Memory, MemoryId, Net, Netlist, Operator, RegisterId, Table, TableId};
+use super::histories::Histories;
+use super::native::Code;
+use super::storage::{Ram, Storage};
+use crate::base::support::{EntityRef, SecondaryMap, deep, mask};
+use crate::hardware::netlist::{Cell, Memory, Net, Netlist, Operator};
 use crate::sim::Layout;
-use crate::sim::engines::watched;
 
-struct Step<'a, 'b> {
-    code: &'a mut Code<'b>,
-    netlist: &'a Netlist,
-    layout: &'a Layout,
-    input_bytes: Bytes,
-    /// The memory, moved on by a byte for each instant.
-    bytes: Value,
+pub struct Step<'a, 'b> {
+    pub code: &'a mut Code<'b>,
+    pub netlist: &'a Netlist,
+    pub layout: &'a Layout,
+    pub storage: &'a Storage,
+    /// If there are any, they have the one-bit inputs and registers. With them, the memory moved on to this instant.
+    pub histories: Option<(&'a Histories, Value)>,
+    /// The last few that were read from there, which are likely to be in the machine's registers still.
+    pub recent: VecDeque<(Net, Value)>,
     /// The inputs, moved on by a word for each instant.
-    input_words: Value,
-    state: Value,
-    /// Where each table starts in the memory.
-    tables: PrimaryMap<TableId, usize>,
-    memories: PrimaryMap<MemoryId, Ram>,
+    pub input_words: Value,
+    /// The half of the registers to read.
+    pub state: Value,
     /// Sources and inverses are not kept, but made again where they are used: that is cheaper than a spill.
-    values: SecondaryMap<Net, Option<Value>>,
-}
-
-/// Where the words of a memory start, and those of its clocked reads.
-#[derive(Clone, Copy)]
-struct Ram {
-    words: usize,
-    fetched: usize,
-    /// Takes the data of a write that is not enabled.
-    spare: usize,
-}
-
-/// Gives the first word that a reset must leave alone.
-pub fn generate(code: &mut Code, netlist: &Netlist, layout: &Layout) -> usize {
-    // The state is read from one half of the memory and written to the other, and they change places each instant.
-    let registers = netlist.registers.len();
-    code.initial_memory.extend((0..2).flat_map(|_| netlist.registers.values()).map(|register| register.initial));
-    let (current_half, watched) = (code.allocate(1), watched(netlist, layout));
-    let input_bytes = Bytes::allocate(code, layout.inputs.pins.iter().map(|pin| pin.1));
-    let output_bytes = Bytes::allocate(code, watched.iter().map(|output| output.1));
-    let kept_from = code.initial_memory.len();
-    let store_table = |table: &Table| {
-        let first = code.initial_memory.len();
-        code.initial_memory.extend(table.padded());
-        first
-    };
-    let tables = netlist.tables.values().map(store_table).collect();
-    let store_memory = |memory: &Memory| {
-        let (fetched, spare, words) =
-            (code.allocate(memory.fetches.len()), code.allocate(1), code.initial_memory.len());
-        code.initial_memory.extend(memory.padded());
-        Ram { words, fetched, spare }
-    };
-    let memories = netlist.memories.values().map(store_memory).collect();
-    input_bytes.spread_inputs(code);
-    let (body, after) = (code.builder.create_block(), code.builder.create_block());
-    let [instant, half] = [(); 2].map(|()| code.builder.append_block_param(body, I64));
-    let first = [code.constant(0).into(), code.load(code.memory, current_half).into()];
-    code.builder.ins().jump(body, &first);
-
-    code.builder.switch_to_block(body);
-    let other_half = code.builder.ins().bxor_imm_u(half, 8 * registers as i64);
-    let offset = code.builder.ins().ishl_imm_u(instant, 3);
-    let bases = [(code.memory, half), (code.memory, other_half), (code.inputs, offset), (code.outputs, offset)];
-    let [state, next_state, input_words, output_words] =
-        bases.map(|(base, offset)| code.builder.ins().iadd(base, offset));
-    let bytes = code.builder.ins().iadd(code.memory, instant);
-    let mut step = Step {
-        code,
-        netlist,
-        layout,
-        input_bytes,
-        bytes,
-        input_words,
-        state,
-        tables,
-        memories,
-        values: SecondaryMap::new(),
-    };
-    let (mut outputs_of, mut registers_of) =
-        (SecondaryMap::<Net, Vec<_>>::new(), SecondaryMap::<Net, Vec<RegisterId>>::new());
-    watched.iter().for_each(|&(net, channel)| outputs_of[net].push(channel));
-    netlist.registers.iter().for_each(|(id, register)| registers_of[register.next].push(id));
-    for net in netlist.nodes.keys() {
-        step.values[net] = step.compute(net);
-        for id in &registers_of[net] {
-            let value = step.value(net);
-            step.code.store(next_state, id.index(), value);
-        }
-        for channel in &outputs_of[net] {
-            let value = step.value(net);
-            match channel.width {
-                1 => output_bytes.write(step.code, bytes, *channel, value),
-                _ => step.code.store(output_words, channel.offset, value),
-            }
-        }
-    }
-    netlist.memories.iter().for_each(|(id, memory)| step.clock(step.memories[id], memory));
-    let following = code.builder.ins().iadd_imm_u(instant, 1);
-    let goes_on = code.builder.ins().icmp(IntCC::UnsignedLessThan, following, code.length);
-    code.builder.ins().brif(goes_on, body, &[following.into(), other_half.into()], after, []);
-
-    code.builder.switch_to_block(after);
-    code.store(code.memory, current_half, other_half);
-    output_bytes.gather_outputs(code);
-    kept_from
+    pub values: SecondaryMap<Net, Option<Value>>,
+    /// The nets that are some bits of a word, from the given one upward. They too are taken out at each use.
+    pub fields: SecondaryMap<Net, Option<(Value, u32)>>,
 }
 
 impl Step<'_, '_> {
@@ -120,20 +39,44 @@ impl Step<'_, '_> {
         self.code.builder.ins()
     }
 
-    fn value(&mut self, net: Net) -> Value {
-        match (self.values[net], self.netlist[net].cell) {
-            (Some(value), _) => value,
-            (_, Cell::Register(id)) => self.code.load(self.state, id.index()),
-            (_, Cell::Input(pin)) => match self.layout.inputs.channel(pin) {
-                Some(channel) if channel.width == 1 => self.input_bytes.read(self.code, self.bytes, channel),
-                channel => self.code.load(self.input_words, channel.map_or(0, |channel| channel.offset)),
-            },
-            (_, Cell::Not(inner)) => {
+    pub fn value(&mut self, net: Net) -> Value {
+        let width = self.netlist[net].width;
+        match (self.values[net], self.fields[net], self.netlist[net].cell) {
+            (Some(value), ..) => value,
+            (_, Some((word, low)), _) => {
+                let lowered = self.ins().ushr_imm_u(word, i64::from(low));
+                if width == 1 { lowered } else { self.cut(lowered, width) }
+            }
+            (.., Cell::Register(_) | Cell::Input(_)) if width == 1 && self.histories.is_some() => self.recall(net),
+            (.., Cell::Register(id)) => self.code.load(self.state, id.index()),
+            (.., Cell::Input(pin)) => {
+                let channel = self.layout.inputs.channel(pin).expect("an input has a channel");
+                self.code.load(self.input_words, channel.offset)
+            }
+            (.., Cell::Not(inner)) => {
                 let value = deep(|| self.value(inner));
                 self.ins().bnot(value)
             }
-            _ => self.code.constant(self.netlist.constant(net).unwrap_or(0)),
+            _ => self.code.constant(self.netlist.constant(net).expect("any other cell is computed before it is read")),
         }
+    }
+
+    fn recall(&mut self, net: Net) -> Value {
+        const REMEMBERED: usize = 5;
+        let (histories, at) = self.histories.expect("there are histories");
+        let known = self.recent.iter().find(|recent| recent.0 == net).map(|recent| recent.1);
+        known.unwrap_or_else(|| {
+            let value = histories.read(self.code, at, net);
+            self.recent.push_front((net, value));
+            self.recent.truncate(REMEMBERED);
+            value
+        })
+    }
+
+    /// A word that is zero exactly if the bit is.
+    fn truth(&mut self, net: Net) -> Value {
+        let (word, place) = self.fields[net].unwrap_or_else(|| (self.value(net), 0));
+        self.ins().band_imm_u(word, 1 << place)
     }
 
     fn cut(&mut self, value: Value, width: u32) -> Value {
@@ -141,7 +84,7 @@ impl Step<'_, '_> {
     }
 
     /// A net as a 64-bit number.
-    fn number(&mut self, net: Net, signed: bool) -> Value {
+    pub fn number(&mut self, net: Net, signed: bool) -> Value {
         let (value, width) = (self.value(net), self.netlist[net].width);
         if !signed {
             return if width == 1 { self.cut(value, 1) } else { value };
@@ -163,9 +106,9 @@ impl Step<'_, '_> {
     }
 
     /// Ends an instant with no branch, which random enables would mispredict.
-    fn clock(&mut self, ram: Ram, memory: &Memory) {
+    pub fn clock(&mut self, ram: Ram, memory: &Memory) {
         for (slot, port) in (ram.fetched..).zip(&memory.fetches) {
-            let (enable, word) = (self.number(port.enable, false), self.word_at(ram.words, port.address));
+            let (enable, word) = (self.truth(port.enable), self.word_at(ram.words, port.address));
             let held = self.code.load(self.code.memory, slot);
             let next = self.ins().select(enable, word, held);
             self.code.store(self.code.memory, slot, next);
@@ -180,7 +123,8 @@ impl Step<'_, '_> {
         }
     }
 
-    fn compute(&mut self, net: Net) -> Option<Value> {
+    /// `None` for what is made where it is used.
+    pub fn compute(&mut self, net: Net) -> Option<Value> {
         let width = self.netlist[net].width;
         let unclean = match self.netlist[net].cell {
             Cell::Binary(op, a, b) if op.is_bitwise() => {
@@ -192,13 +136,13 @@ impl Step<'_, '_> {
                 });
             }
             Cell::Mux(select, then, otherwise) => {
-                let (select, then, otherwise) = (self.number(select, false), self.value(then), self.value(otherwise));
+                let (select, then, otherwise) = (self.truth(select), self.value(then), self.value(otherwise));
                 return Some(self.ins().select(select, then, otherwise));
             }
-            Cell::Lookup(table, index) => return Some(self.word_at(self.tables[table], index)),
-            Cell::Read(memory, address) => return Some(self.word_at(self.memories[memory].words, address)),
+            Cell::Lookup(table, index) => return Some(self.word_at(self.storage.tables[table], index)),
+            Cell::Read(memory, address) => return Some(self.word_at(self.storage.memories[memory].words, address)),
             Cell::Fetched(memory, port) => {
-                return Some(self.code.load(self.code.memory, self.memories[memory].fetched + port as usize));
+                return Some(self.code.load(self.code.memory, self.storage.memories[memory].fetched + port as usize));
             }
             Cell::ZeroExtend(a) => return Some(self.number(a, false)),
             Cell::SignExtend(a) => self.number(a, true),

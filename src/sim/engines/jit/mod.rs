@@ -1,195 +1,103 @@
-//! Native code, through Cranelift. One function holds the whole run: it asks for a block of inputs, computes its
-//! instants, counts the outputs, and asks again.
-#![allow(unsafe_code)]
+//! Native code, through Cranelift, for a block of instants at a time.
+//!
+//! A long run starts with its control [in a table](tabled). If that keeps meeting new states, the run goes on with
+//! code that computes every gate.
 
-mod bytes;
+mod cells;
+mod histories;
+mod native;
 mod stepwise;
+mod storage;
+mod tabled;
 
-use cranelift_codegen::ir::types::I64;
-use cranelift_codegen::ir::{AbiParam, Endianness, InstBuilder, MemFlagsData, Value};
-use cranelift_codegen::settings::{self, Configurable};
-use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
-use cranelift_jit::{JITBuilder, JITModule};
-use cranelift_module::{Module, default_libcall_names};
+use std::sync::Arc;
 
+use self::native::Native;
+use self::stepwise::Design;
+use self::storage::Storage;
+use self::tabled::Tabled;
 use super::{Engine, Stop};
 use crate::hardware::netlist::Netlist;
-use crate::sim::{BLOCK, Frame, Layout};
+use crate::sim::{Frame, Layout};
 
-/// What the native code and [`next_block`] share. The code reads the first three fields, by their offsets.
-#[repr(C)]
-struct Exchange<'a> {
-    inputs: *const u64,
-    outputs: *mut u64,
-    counts: *mut u64,
-    frame: &'a mut Frame,
-    refill: &'a mut dyn FnMut(&mut Frame) -> bool,
-    /// The words of inputs and of outputs that the code was compiled for.
-    sizes: (usize, usize),
-}
+/// A shorter run would end before the table had paid for filling it.
+const INSTANTS_THAT_PAY_FOR_A_TABLE: u64 = 1_000_000;
 
-type Entry = unsafe extern "C" fn(exchange: *mut Exchange, memory: *mut u64);
-
-/// Gives the length of the next block, or 0 to end the run.
-extern "C" fn next_block(exchange: &mut Exchange) -> u64 {
-    let frame = &mut *exchange.frame;
-    if !(exchange.refill)(frame) {
-        return 0;
-    }
-    let (inputs, outputs) = exchange.sizes;
-    assert!((frame.inputs.0.len(), frame.outputs.0.len(), frame.counts.0.len()) == (inputs, outputs, outputs));
-    assert!((1..=BLOCK).contains(&frame.length));
-    (exchange.inputs, exchange.outputs) = (frame.inputs.0.as_ptr(), frame.outputs.0.as_mut_ptr());
-    exchange.counts = frame.counts.0.as_mut_ptr();
-    frame.length as u64
+enum Code {
+    Gates(Box<Native>),
+    Tabled(Box<Tabled>),
 }
 
 pub struct Jit {
-    /// Owns the code; `None` only while it is being freed.
-    module: Option<JITModule>,
-    entry: Entry,
-    /// The state, and working space.
+    netlist: Arc<Netlist>,
+    storage: Storage,
+    code: Code,
+    /// As `storage` lays it out, and then working space.
     memory: Vec<u64>,
-    initial_memory: Vec<u64>,
-    /// The words from here on are those of tables and of the design's memories, which a reset leaves alone.
-    kept_from: usize,
-    sizes: (usize, usize),
 }
 
-/// The function under construction, at the point where a block has arrived.
-struct Code<'a> {
-    builder: FunctionBuilder<'a>,
-    inputs: Value,
-    outputs: Value,
-    memory: Value,
-    length: Value,
-    /// What the memory holds at first; a generator allocates by adding to it.
-    initial_memory: Vec<u64>,
-}
-
-impl Code<'_> {
-    fn load(&mut self, base: Value, word: usize) -> Value {
-        self.builder.ins().load(I64, MemFlagsData::trusted(), base, 8 * word as i32)
-    }
-
-    fn store(&mut self, base: Value, word: usize, value: Value) {
-        self.builder.ins().store(MemFlagsData::trusted(), value, base, 8 * word as i32);
-    }
-
-    fn constant(&mut self, value: u64) -> Value {
-        self.builder.ins().iconst(I64, value as i64)
-    }
-
-    /// Adds zeroed words to the memory, and gives the first.
-    fn allocate(&mut self, words: usize) -> usize {
-        let first = self.initial_memory.len();
-        self.initial_memory.resize(first + words, 0);
-        first
-    }
-
-    fn count_outputs(&mut self, layout: &Layout, counts: Value) {
-        let whole = self.constant(BLOCK as u64);
-        let missing = self.builder.ins().isub(whole, self.length);
-        for channel in layout.counted() {
-            let (levels, count) = (self.load(self.outputs, channel.offset), self.load(counts, channel.offset));
-            let in_use = self.builder.ins().ishl(levels, missing);
-            let ones = self.builder.ins().popcnt(in_use);
-            let sum = self.builder.ins().iadd(count, ones);
-            self.store(counts, channel.offset, sum);
-        }
-    }
+fn gates(design: Design) -> Option<Box<Native>> {
+    let generate = |code: &mut native::Code| stepwise::generate(code, design);
+    Native::compile(design.layout, design.storage.initial.len(), false, generate).map(|(native, ())| native.into())
 }
 
 impl Jit {
-    pub fn new(netlist: &Netlist, layout: &Layout) -> Option<Self> {
-        let mut flags = settings::builder();
-        // The netlist is optimised already, and the order of its cells keeps few values live.
-        let verify = if cfg!(debug_assertions) { "true" } else { "false" };
-        for (name, value) in [
-            ("opt_level", "none"),
-            ("enable_verifier", verify),
-            ("is_pic", "false"),
-            ("enable_probestack", "true"),
-            ("probestack_strategy", "inline"),
-        ] {
-            flags.set(name, value).ok()?;
-        }
-        let isa = cranelift_native::builder()
-            .ok()?
-            .finish(settings::Flags::new(flags))
-            .ok()
-            .filter(|isa| isa.pointer_type() == I64 && isa.endianness() == Endianness::Little)?;
-        let mut module = JITModule::new(JITBuilder::with_isa(isa, default_libcall_names()));
-        let (mut context, mut scratch) = (module.make_context(), FunctionBuilderContext::new());
-        let mut callback = module.make_signature();
-        (callback.params, callback.returns) = (vec![AbiParam::new(I64)], vec![AbiParam::new(I64)]);
-        context.func.signature.params = vec![AbiParam::new(I64); 2];
+    /// For a run of about so many instants.
+    pub fn new(netlist: &Netlist, layout: &Layout, instants: u64) -> Option<Self> {
+        let (netlist, storage) = (Arc::new(netlist.clone()), Storage::new(netlist));
+        let design = Design { netlist: &netlist, layout, storage: &storage };
+        let tabled = (instants >= INSTANTS_THAT_PAY_FOR_A_TABLE).then(|| Tabled::new(design)).flatten();
+        let code = tabled.map(|it| Code::Tabled(it.into())).or_else(|| gates(design).map(Code::Gates))?;
+        let mut jit = Self { memory: storage.initial.clone(), netlist, storage, code };
+        jit.make_working_space();
+        jit.reset();
+        Some(jit)
+    }
 
-        let mut builder = FunctionBuilder::new(&mut context.func, &mut scratch);
-        let [start, ask, work, done] = [(); 4].map(|()| builder.create_block());
-        builder.append_block_params_for_function_params(start);
-        builder.switch_to_block(start);
-        let (exchange, memory) = (builder.block_params(start)[0], builder.block_params(start)[1]);
-        builder.ins().jump(ask, []);
-        builder.switch_to_block(ask);
-        let (callback, address) =
-            (builder.import_signature(callback), builder.ins().iconst(I64, next_block as *const () as i64));
-        let call = builder.ins().call_indirect(callback, address, &[exchange]);
-        let length = builder.inst_results(call)[0];
-        builder.ins().brif(length, work, [], done, []);
-        builder.switch_to_block(work);
-        let mut code =
-            Code { builder, inputs: exchange, outputs: exchange, memory, length, initial_memory: Vec::new() };
-        (code.inputs, code.outputs) = (code.load(exchange, 0), code.load(exchange, 1));
-        let kept_from = stepwise::generate(&mut code, netlist, layout);
-        let counts = code.load(exchange, 2);
-        code.count_outputs(layout, counts);
-        let Code { mut builder, initial_memory, .. } = code;
-        builder.ins().jump(ask, []);
-        builder.switch_to_block(done);
-        builder.ins().return_(&[]);
-        builder.seal_all_blocks();
-        builder.finalize(module.target_config());
+    fn make_working_space(&mut self) {
+        let native = match &self.code {
+            Code::Gates(native) => &**native,
+            Code::Tabled(tabled) => &tabled.native,
+        };
+        self.memory.resize(native.memory_words(), 0);
+    }
 
-        let function = module.declare_anonymous_function(&context.func.signature).ok()?;
-        module.define_function(function, &mut context).ok()?;
-        module.finalize_definitions().ok()?;
-        // SAFETY: the function was declared above with these two parameters, in the host's calling convention.
-        let entry = unsafe { std::mem::transmute::<*const u8, Entry>(module.get_finalized_function(function)) };
-        let sizes = (layout.inputs.words, layout.outputs.words);
-        Some(Self { module: Some(module), entry, memory: initial_memory.clone(), initial_memory, kept_from, sizes })
+    fn leave_the_table(&mut self, layout: &Layout) {
+        let Code::Tabled(tabled) = &self.code else { return };
+        let half = self.memory[self.storage.half] as usize / 8;
+        let registers: Vec<(usize, u64)> = tabled.registers(&self.memory).collect();
+        registers.into_iter().for_each(|(index, value)| self.memory[half + index] = value);
+        let design = Design { netlist: &self.netlist, layout, storage: &self.storage };
+        self.code = Code::Gates(gates(design).expect("code has been compiled for this machine before"));
+        self.make_working_space();
     }
 }
 
 impl Engine for Jit {
     fn reset(&mut self) {
-        self.memory[..self.kept_from].copy_from_slice(&self.initial_memory[..self.kept_from]);
+        self.memory[..=self.storage.half].copy_from_slice(&self.storage.initial[..=self.storage.half]);
+        if let Code::Tabled(tabled) = &mut self.code {
+            tabled.reset(&mut self.memory);
+        }
     }
 
     fn power_up(&mut self) {
-        self.memory.copy_from_slice(&self.initial_memory);
+        self.memory[..self.storage.initial.len()].copy_from_slice(&self.storage.initial);
+        self.reset();
     }
 
     fn run_block(&mut self, frame: &mut Frame) -> Result<(), Box<Stop>> {
-        let mut is_first = true;
-        self.run(frame, &mut |_| std::mem::take(&mut is_first))
-    }
-
-    fn run(&mut self, frame: &mut Frame, refill: &mut dyn FnMut(&mut Frame) -> bool) -> Result<(), Box<Stop>> {
-        let none = std::ptr::null_mut();
-        let mut exchange = Exchange { inputs: none, outputs: none, counts: none, frame, refill, sizes: self.sizes };
-        // SAFETY: the code touches only the words of `memory` that its generator allocated (a table or a memory has one for every address), and the channels of the
-        // layout, in blocks whose size `next_block` has checked.
-        unsafe { (self.entry)(&raw mut exchange, self.memory.as_mut_ptr()) };
-        Ok(())
-    }
-}
-
-impl Drop for Jit {
-    fn drop(&mut self) {
-        if let Some(module) = self.module.take() {
-            // SAFETY: the only pointer into the code is `entry`, which goes with `self`.
-            unsafe { module.free_memory() };
+        match &mut self.code {
+            _ if frame.length == 0 => {}
+            Code::Gates(native) => _ = native.call(frame, &mut self.memory, &[], 0),
+            Code::Tabled(tabled) => {
+                tabled.run_block(&self.netlist, frame, &mut self.memory);
+                if !tabled.pays() {
+                    self.leave_the_table(&frame.layout);
+                }
+            }
         }
+        frame.count();
+        Ok(())
     }
 }
