@@ -41,7 +41,7 @@ impl<'a> Explanation<'a> {
         given: &dyn Fn(PortId) -> Option<Word>,
     ) -> Result<Self, Problem> {
         let state = interpreter.state.clone();
-        let reaction = interpreter.react(given);
+        let reaction = interpreter.react_from_nothing(given);
         let maze = translate::translate(&interpreter.program, &state, &reaction)?;
         let program = &interpreter.program;
         let (mut namesakes, mut holders) = (SecondaryMap::new(), HashMap::<_, u32>::default());

@@ -56,7 +56,7 @@ pub struct Emitter {
     /// Whether it must run.
     pub is_sure: bool,
     /// Its value, or the index of the wait that holds it up.
-    pub value: Result<Word, usize>,
+    pub value: Result<Word, u32>,
 }
 
 #[derive(Default)]
@@ -66,17 +66,33 @@ pub struct Incarnations {
     by_entry: HashMap<(StmtId, Pass), IncarnationId>,
     current: SecondaryMap<SignalId, IncarnationId>,
     globals: usize,
+    /// Whether a signal is known to be present as soon as it must be emitted, and not only when the round ends.
+    pub(super) is_eager: bool,
+    /// Whether that has happened in this round.
+    has_learned: bool,
     /// Those whose scope the current round has been through, in order.
     pub live: Vec<IncarnationId>,
 }
 
 impl Incarnations {
+    pub(super) fn with_capacity(signals: usize) -> Self {
+        let (all, live) = (PrimaryMap::with_capacity(signals), Vec::with_capacity(signals));
+        let mut current = SecondaryMap::new();
+        current.resize(signals);
+        Self { all, live, current, ..Self::default() }
+    }
     pub(super) fn add_global(&mut self, signal: SignalId, input: Option<Word>, pending: Option<Word>, is_new: bool) {
         let status = input.or(pending).map(|_| true);
         self.current[signal] =
             self.all.push(Incarnation { signal, input, pending, is_new, status, ..Default::default() });
         self.live.push(self.current[signal]);
         self.globals += 1;
+    }
+
+    /// What has no emitter in the whole text needs no round to settle it.
+    pub(super) fn settle_at_once(&mut self, signal: SignalId) {
+        let it = &mut self.all[self.current[signal]];
+        (it.status, it.value, it.is_settled) = (Some(it.input.is_some()), it.input, true);
     }
 
     pub(super) fn begin_round(&mut self) {
@@ -107,6 +123,14 @@ impl Incarnations {
         }
     }
 
+    pub(super) fn emit(&mut self, signal: SignalId, emitter: Emitter) {
+        let it = &mut self.all[self.current[signal]];
+        if self.is_eager && emitter.is_sure && it.status.is_none() {
+            (it.status, self.has_learned) = (Some(true), true);
+        }
+        it.emitters.push(emitter);
+    }
+
     /// The incarnation in scope.
     pub(super) fn of(&self, signal: SignalId) -> IncarnationId {
         self.current[signal]
@@ -129,12 +153,11 @@ impl Incarnations {
 
     /// Draws the conclusions of a round. Says whether any is new, and gives the first fault.
     pub(super) fn conclude(&mut self, program: &Program, store: &mut Store, round: u32) -> (bool, Option<Problem>) {
-        let (mut learned, mut fault) = (false, None);
+        let (mut learned, mut fault) = (std::mem::take(&mut self.has_learned), None);
         for &id in &self.live {
             let it = &mut self.all[id];
-            let must = it.emitters.iter().any(|emitter| emitter.is_sure);
-            if it.status.is_none() && (must || it.emitters.is_empty()) {
-                (it.status, it.found_in, learned) = (Some(must), round, true);
+            if it.status.is_none() && (it.emitters.is_empty() || it.emitters.iter().any(|emitter| emitter.is_sure)) {
+                (it.status, it.found_in, learned) = (Some(!it.emitters.is_empty()), round, true);
             }
             if program.symbols.signals[it.signal].memory.is_some()
                 && it.emitters.iter().all(|emitter| emitter.value.is_ok())

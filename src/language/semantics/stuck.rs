@@ -27,7 +27,7 @@ impl Reaction {
         let held_up =
             self.signals.all[target.incarnation()].emitters.iter().filter_map(|it| Some((it.origin, it.value.err()?)));
         held_up.flat_map(move |(emit, wait)| {
-            let wait = &self.record.waits[wait];
+            let wait = &self.record.waits[wait as usize];
             wait.needs.iter().map(move |&source| Link { target, emit, test: wait.origin, source })
         })
     }
