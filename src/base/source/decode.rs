@@ -46,6 +46,7 @@ impl<R: BufRead> Lines<R> {
         };
         let start = text.len();
         match encoding {
+            Encoding::Bytes if let Ok(valid) = str::from_utf8(&self.bytes) => text.push_str(valid),
             Encoding::Bytes => {
                 for chunk in self.bytes.utf8_chunks() {
                     text.push_str(chunk.valid());
@@ -87,7 +88,7 @@ impl<R: BufRead> Lines<R> {
                 self.bytes.push(first);
                 continue;
             }
-            let length = buffer.iter().position(|&byte| is_end(byte)).unwrap_or(buffer.len());
+            let length = memchr::memchr2(b'\n', b'\r', buffer).unwrap_or(buffer.len());
             let end = buffer.get(length).copied();
             self.bytes.extend_from_slice(&buffer[..length]);
             self.reader.consume(length + usize::from(end.is_some()));

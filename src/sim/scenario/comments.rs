@@ -9,6 +9,8 @@ use super::{Item, Read, Scenario};
 use crate::base::model::Strings;
 use crate::base::source::{Code, Problem};
 
+const USUAL_OUTPUTS: usize = 16;
+
 /// `text` up to its first `%` outside quotes, and what follows that.
 fn split_at_comment(text: &str) -> (&str, &str) {
     let mut is_quoted = false;
@@ -47,8 +49,9 @@ impl<R: BufRead> Scenario<R> {
             self.skip(|_| true);
             return Ok(None);
         }
-        let mut outputs = Vec::new();
+        let mut outputs = Vec::with_capacity(USUAL_OUTPUTS);
         loop {
+            self.plain_signals(false, |port| outputs.push((port, None)));
             self.skip(|c| c.is_whitespace() || c == ',' || c == ';');
             if self.rest().is_empty() || self.rest().starts_with('%') {
                 return Ok(Some(Item::Expectation { of_last_instant: is_recorded || follows_instant, outputs }));

@@ -8,7 +8,7 @@ use std::io::BufRead;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use crate::base::model::{Interface, PortId, Strings, Word};
+use crate::base::model::{Interface, Port, PortId, Strings, Word};
 use crate::base::source::{Code, Diagnostic, Lines, Problem, Sources, Span};
 use crate::base::support::{HashMap, Name, SecondaryMap, limits};
 
@@ -47,6 +47,10 @@ pub struct Scenario<R> {
     lines: Lines<R>,
     interface: Arc<Interface>,
     ports: HashMap<Name, PortId>,
+    /// The outputs, and the inputs, that take no value.
+    pure_ports: [HashMap<Box<[u8]>, PortId>; 2],
+    /// Kept for its allocation.
+    buffer: String,
     reads_expectations: bool,
     line: Rc<str>,
     number: usize,
@@ -86,7 +90,13 @@ fn is_table_line(line: &str) -> bool {
 
 impl<R: BufRead> Scenario<R> {
     pub fn new(file: &str, reader: R, interface: Arc<Interface>, reads_expectations: bool) -> Self {
+        let pure = |ports: &mut dyn Iterator<Item = (PortId, &Port)>| {
+            ports.filter(|(_, port)| port.ty.is_none()).map(|(id, port)| (port.name.as_bytes().into(), id)).collect()
+        };
+        let pure_ports = [pure(&mut interface.outputs()), pure(&mut interface.inputs())];
         Self {
+            pure_ports,
+            buffer: String::new(),
             file: file.into(),
             lines: Lines::new(reader),
             ports: interface.ports.iter().map(|(id, port)| (port.name.clone(), id)).collect(),
@@ -179,6 +189,7 @@ impl<R: BufRead> Scenario<R> {
                 self.advance(self.rest().find("}%").unwrap_or(self.rest().len()));
                 self.in_comment = !self.eat("}%");
             }
+            self.plain_inputs();
             self.skip(|c| c.is_whitespace() || c == ',' || c == '\u{200B}');
             match self.rest().chars().next() {
                 None if std::mem::take(&mut self.comment_ends_instant) => return self.end_event().map(Some),
@@ -214,7 +225,8 @@ impl<R: BufRead> Scenario<R> {
     }
 
     fn fetch_line(&mut self) -> Read<Option<String>> {
-        let mut line = String::new();
+        let mut line = std::mem::take(&mut self.buffer);
+        line.clear();
         let has_line = self.lines.append_line(&mut line).map_err(|error| {
             self.has_ended = true;
             let code = if error.kind() == std::io::ErrorKind::FileTooLarge { Code::Limit } else { Code::Io };
@@ -230,7 +242,8 @@ impl<R: BufRead> Scenario<R> {
             line => line,
         };
         let has_line = line.is_some();
-        (self.line, self.follows_instant) = (line.unwrap_or_default().into(), false);
+        self.buffer = line.unwrap_or_default();
+        (self.line, self.follows_instant) = (self.buffer.as_str().into(), false);
         (self.number, self.at) = (self.number + usize::from(has_line), has_line.then_some(0));
         Ok(has_line)
     }

@@ -6,7 +6,46 @@ use super::{Read, Scenario, is_name_character};
 use crate::base::model::{Port, PortId, Strings, Word};
 use crate::base::source::{COLOUR_CODE_HELP, Code, Problem, colour_code_length};
 
+const IS_IN_NAME: [bool; 256] = {
+    let (mut table, mut byte) = ([false; 256], 0u8);
+    while byte.is_ascii() {
+        table[byte as usize] = byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'[' | b']');
+        byte += 1;
+    }
+    table
+};
+
 impl<R: BufRead> Scenario<R> {
+    /// Reads as many pure signals as come next in the plainest spelling, which is most of a long scenario. Whatever else
+    /// comes, or is wrong, is left to [`Self::signal`].
+    pub(super) fn plain_signals(&mut self, is_input: bool, mut take: impl FnMut(PortId)) {
+        let (Some(mut at), line) = (self.at, self.line.as_bytes()) else { return };
+        loop {
+            let start = at + usize::from(line.get(at) == Some(&b' '));
+            let end = start + line[start..].iter().take_while(|&&byte| IS_IN_NAME[usize::from(byte)]).count();
+            let has_no_value = match line[end..] {
+                [] | [b';', ..] => true,
+                [b' ', next, ..] => IS_IN_NAME[usize::from(next)],
+                _ => false,
+            };
+            match self.pure_ports[usize::from(is_input)].get(&line[start..end]) {
+                Some(&port) if has_no_value => take(port),
+                _ => return self.at = Some(at),
+            }
+            at = end;
+        }
+    }
+
+    pub(super) fn plain_inputs(&mut self) {
+        let (mut inputs, mut is_present) = (std::mem::take(&mut self.inputs), std::mem::take(&mut self.is_present));
+        self.plain_signals(true, |port| {
+            if !std::mem::replace(&mut is_present[port], true) {
+                inputs.push((port, 0));
+            }
+        });
+        (self.inputs, self.is_present) = (inputs, is_present);
+    }
+
     pub(super) fn input(&mut self, strings: &mut Strings) -> Read<()> {
         let before = self.rest().len();
         let Some((port, value)) = self.signal(true, strings)? else { return Ok(()) };
