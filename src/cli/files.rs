@@ -1,7 +1,7 @@
 //! Reading inputs, and writing outputs whole or not at all.
 
 use std::fs::{self, File};
-use std::io::{self, BufReader, BufWriter, Read, Write};
+use std::io::{self, BufReader, BufWriter, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
 use tempfile::TempPath;
@@ -15,7 +15,7 @@ pub fn failed(verb: &str, path: &Path, error: &io::Error) -> Failure {
 }
 
 pub fn open(path: &Path) -> Outcome<BufReader<File>> {
-    File::open(path).map(BufReader::new).map_err(|error| failed("read", path, &error))
+    File::open(path).map(|file| BufReader::with_capacity(1 << 16, file)).map_err(|error| failed("read", path, &error))
 }
 
 /// Reads a source file; of one that is too large, just enough to tell.
@@ -185,6 +185,18 @@ impl Output {
         self.writer.flush().map_err(|error| self.failed(&error))?;
         let Some((temporary, target)) = self.pending.take() else { return Ok(()) };
         temporary.persist(target).map_err(|error| self.failed(&error.error))
+    }
+}
+
+impl<W: Seek> Seek for Closable<W> {
+    fn seek(&mut self, position: SeekFrom) -> io::Result<u64> {
+        self.stream.seek(position)
+    }
+}
+
+impl Seek for Output {
+    fn seek(&mut self, position: SeekFrom) -> io::Result<u64> {
+        self.writer.seek(position)
     }
 }
 

@@ -9,6 +9,7 @@ mod explain;
 mod files;
 mod interrupt;
 mod project;
+mod randomness;
 mod report;
 mod rewrite;
 mod sim;
@@ -16,6 +17,7 @@ mod synthesis;
 mod test;
 mod tools;
 mod verify;
+mod waveforms;
 
 use std::process::ExitCode;
 

@@ -39,7 +39,7 @@ pub fn assignment(text: &str) -> Result<(String, String), &'static str> {
     parts.map(|(name, value)| (name.trim().to_owned(), value.to_owned())).ok_or("write NAME=VALUE")
 }
 
-#[derive(clap::Args, Clone, Copy)]
+#[derive(clap::Args, Clone, Copy, Default)]
 pub struct Level {
     /// 0 turns optimisation off; 1 is full optimisation; 2 gives it forty times the budget [default: 1, and 0 for netlist text]
     #[arg(short = 'O', value_name = "LEVEL", value_parser = clap::value_parser!(u8).range(0..=2), display_order = 803)]

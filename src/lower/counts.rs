@@ -78,6 +78,7 @@ impl Circuit<'_> {
 
     pub(super) fn load_count(&mut self, id: CountId, go: Net, values: &Values) {
         let Some(output) = self.counter(id).map(|counter| counter.output).filter(|_| go != Net::FALSE) else { return };
+        self.probe_load(id, go, values);
         let width = self.net.width(output);
         let mut value = self.net.word(0, width);
         if self.symbols.counts[id].fixed.is_none() {
@@ -105,6 +106,7 @@ impl Circuit<'_> {
         context: Context,
     ) -> Net {
         let selected = self.selected(body, Moment::Now);
+        self.probe_step(id, selected, occurs);
         let is_every_instant = context.hold == Net::FALSE && occurs == self.net.and(selected, context.resume);
         let is_last = self.counter(id).map_or(Net::TRUE, |counter| {
             counter.steps.push(occurs);

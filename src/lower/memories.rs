@@ -5,10 +5,10 @@ use super::flow::Values;
 use crate::base::model::Type;
 use crate::base::source::Code;
 use crate::hardware::netlist::{Cell, Memory, MemoryId, Net, Operator, WritePort};
-use crate::language::kernel::{self, ExprId};
+use crate::language::kernel::{self, ExprId, ProbeKey};
 
 impl Circuit<'_> {
-    fn memory(&mut self, id: kernel::MemoryId) -> MemoryId {
+    pub(super) fn memory(&mut self, id: kernel::MemoryId) -> MemoryId {
         let (memory, netlist) = (&self.symbols.memories[id], &mut self.net.netlist);
         *self.memories.entry(id).or_insert_with(|| {
             let name = netlist.origins[memory.origin].stem.clone();
@@ -46,6 +46,12 @@ impl Circuit<'_> {
             let any = self.net.any(collisions);
             let fault = self.net.and(enable, any);
             self.fault(Code::WriteCollision, fault);
+        }
+        let origin = self.net.origin;
+        for (key, shown) in
+            [(ProbeKey::Write(origin), Net::TRUE), (ProbeKey::Address(origin), address), (ProbeKey::Data(origin), data)]
+        {
+            self.probe(key, enable, shown);
         }
         self.net.netlist.memories[id].writes.push(WritePort { enable, address, data });
     }

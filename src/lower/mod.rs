@@ -13,6 +13,7 @@ mod expressions;
 mod flow;
 mod memories;
 mod parallel;
+mod probes;
 mod signals;
 mod statements;
 mod structure;
@@ -22,13 +23,13 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use self::flow::Values;
-use crate::base::model::{Check, OriginId, ProbeId};
+use crate::base::model::{Check, OriginId};
 use crate::base::source::{Code, Problem};
 use crate::base::support::{HashMap, HashSet, SecondaryMap, deep, limits};
 use crate::hardware::netlist::{Builder, HostId, Laws, Meaning, MemoryId, Net, Netlist, RegisterId, Role, TableId};
 use crate::language::kernel::{
-    self, ConstantId, CountId, PauseId, ProbeKey, Probes, Program, RoutineId, SignalId, Stmt, StmtId, Symbols, Table,
-    Tree, VariableId,
+    self, ConstantId, CountId, PauseId, Probes, Program, RoutineId, SignalId, Stmt, StmtId, Symbols, Table, Tree,
+    VariableId,
 };
 
 #[derive(Clone, Copy)]
@@ -66,7 +67,7 @@ pub fn translate(program: &Program, checks: &[Check], options: Options) -> Resul
         hosts: HashMap::default(),
         tables: HashMap::default(),
         memories: HashMap::default(),
-        probed: SecondaryMap::new(),
+        probed: probes::Probed::default(),
         checks: checks.iter().map(|&check| (check, Default::default())).collect(),
     };
     circuit.open_ports();
@@ -146,8 +147,7 @@ struct Circuit<'a> {
     /// The instances of a module each have its tables, and share them here.
     tables: HashMap<&'a Table, TableId>,
     memories: HashMap<kernel::MemoryId, MemoryId>,
-    /// For each probe, when each of its copies is active and what it then shows.
-    probed: SecondaryMap<ProbeId, Vec<(Net, Net)>>,
+    probed: probes::Probed,
     checks: BTreeMap<Check, checks::Copies>,
 }
 
@@ -198,20 +198,6 @@ impl Circuit<'_> {
         for latch in self.pauses.values_mut().chain(self.was_present.values_mut()).flatten() {
             self.net.origin = self.net.registers[latch.register].origin;
             self.net.netlist.registers[latch.register].next = self.net.any(std::mem::take(&mut latch.causes));
-        }
-    }
-
-    fn probe(&mut self, key: ProbeKey, active: Net, shown: Net) {
-        if let Some(probe) = self.options.probes.find(key) {
-            self.probed[probe].push((active, shown));
-        }
-    }
-
-    fn close_probes(&mut self) {
-        for (id, probe) in self.options.probes.list.iter() {
-            let zero = self.net.word(0, probe.width());
-            let shown = self.net.first_of(&self.probed[id], zero);
-            self.net.tap(Meaning::Probe(id), probe.origin, shown, true);
         }
     }
 

@@ -84,7 +84,7 @@ impl Circuit<'_> {
     /// A `pause`, which terminates when resumed, or a `halt`, which pauses again.
     fn rest(&mut self, pause: PauseId, go: Net, values: Values, context: Context, then: Completion) -> Outcome {
         let is_here = self.pause(pause).output;
-        self.probe(ProbeKey::Pause(pause), is_here, Net::TRUE);
+        self.probe_pause(pause, is_here);
         let stays = if then == Completion::PAUSE { self.net.or(context.resume, context.hold) } else { context.hold };
         let held = self.net.and(is_here, stays);
         let cause = self.net.or(go, held);

@@ -119,6 +119,7 @@ impl Circuit<'_> {
         signals.iter().for_each(|&signal| self.open_signal(signal, body));
         let mut outcome = self.statement(body, go, values, context);
 
+        declared.iter().for_each(|&variable| self.probe_variable(variable, go, &outcome));
         let pausing = self.pausing(go, &outcome);
         for flow in &pausing {
             for &variable in declared.iter().filter(|_| signals.is_empty()) {

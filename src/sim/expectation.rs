@@ -7,6 +7,7 @@ use super::views::listing;
 use super::{Frame, Item, Scenario};
 use crate::base::model::{Interface, Port, PortId, Strings, Type, Word};
 use crate::base::source::{Code, Diagnostic, Problem};
+use crate::base::support::mask;
 use crate::base::support::names::listed;
 
 type Outputs = Vec<(PortId, Option<Word>)>;
@@ -58,6 +59,9 @@ impl<R: BufRead> Cases<R> {
                     self.expects_anything = true;
                     let place = self.scenario.comment_place();
                     match &mut self.pending {
+                        Some(case) if of_last_instant && !self.saw_reset && case.outputs.is_empty() => {
+                            (case.outputs, case.place) = (outputs, place)
+                        }
                         Some(case) if of_last_instant && !self.saw_reset => {
                             (case.outputs, case.place) = ([&case.outputs[..], &outputs].concat(), place)
                         }
@@ -102,6 +106,27 @@ fn agree(ty: Option<Type>, a: Word, b: Word) -> bool {
     } else {
         a == b || a.is_nan() && b.is_nan()
     }
+}
+
+/// The error for the first of `cases` whose outputs the frame's block does not have. `before` instants came before it.
+pub fn check_block(cases: &[Case], frame: &Frame, before: u64) -> Result<(), Box<Diagnostic>> {
+    let (interface, cases) = (&frame.layout.interface, &cases[..frame.length]);
+    let is_given = |instant: usize, &(port, wanted): &(PortId, Option<Word>)| {
+        frame.output(port, instant).is_some_and(|got| wanted.is_none_or(|it| agree(interface.ports[port].ty, it, got)))
+    };
+    let emissions = |(port, _)| {
+        let instants =
+            frame.layout.outputs.ports[port].status.map_or(u64::MAX, |status| frame.outputs.0[status.offset]);
+        (instants & mask(frame.length as u32)).count_ones() as usize
+    };
+    // If all that is expected is there, and as much is there, nothing else is. That is quicker to see.
+    let is_all_there =
+        cases.iter().enumerate().all(|(instant, case)| case.outputs.iter().all(|it| is_given(instant, it)));
+    let signals = |case: &Case| case.outputs.chunk_by(|a, b| a.0 == b.0).count();
+    if is_all_there && cases.iter().map(signals).sum::<usize>() == interface.outputs().map(emissions).sum::<usize>() {
+        return Ok(());
+    }
+    cases.iter().enumerate().try_for_each(|(instant, case)| case.check(frame, instant, before + instant as u64 + 1))
 }
 
 impl Case {

@@ -1,5 +1,6 @@
 //! The values of a design's pins and probes over a block of instants.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use crate::base::model::{Check, Direction, Instant, Interface, Origins, PortId, Probe, ProbeId, Strings, Type, Word};
@@ -69,6 +70,8 @@ pub struct Layout {
     pub checks: Vec<(Check, Channel)>,
     /// The output channels whose ones are counted: statuses and one-bit probes.
     pub counted: Vec<Channel>,
+    /// The inputs that have no status.
+    sensors: Vec<PortId>,
 }
 
 impl Layout {
@@ -80,6 +83,7 @@ impl Layout {
         let statuses = outputs.ports.values().filter_map(|port| port.status);
         let counted =
             statuses.chain(probes.values().map(|probe| probe.1).filter(|channel| channel.width == 1)).collect();
+        let sensors = interface.inputs().filter(|(_, port)| !port.has_status()).map(|(id, _)| id).collect();
         Arc::new(Self {
             interface: interface.clone(),
             origins: origins.clone(),
@@ -88,6 +92,7 @@ impl Layout {
             probes,
             checks,
             counted,
+            sensors,
         })
     }
 
@@ -113,11 +118,13 @@ impl Block {
     }
 
     /// `None` if the signal is absent; else its value, which is 0 for a pure one.
+    #[inline]
     pub fn port(&self, port: PortChannels, instant: usize) -> Option<Word> {
         let is_present = port.status.map_or(port.value.is_some(), |status| self.get(status, instant) == 1);
         is_present.then(|| port.value.map_or(0, |(channel, ty)| ty.wrap(self.get(channel, instant))))
     }
 
+    #[inline]
     pub fn set_port(&mut self, port: PortChannels, instant: usize, given: Option<Word>) {
         port.status.into_iter().for_each(|status| self.set(status, instant, given.is_some().into()));
         port.value.into_iter().for_each(|(value, _)| self.set(value, instant, given.unwrap_or(0)));
@@ -175,8 +182,8 @@ impl Frame {
     pub fn push(&mut self, given: &[(PortId, Word)]) {
         let (instant, ports) = (self.length, &self.layout.inputs.ports);
         self.length += 1;
-        for (port, &channels) in ports.iter().filter(|(_, it)| it.status.is_none() && it.value.is_some()) {
-            let (held, not_given) = &mut self.sensors[port];
+        for &port in &self.layout.sensors {
+            let (channels, (held, not_given)) = (ports[port], &mut self.sensors[port]);
             let new = given.iter().find(|input| input.0 == port);
             (*held, *not_given) = (
                 new.map_or(*held, |input| input.1),
@@ -226,6 +233,21 @@ impl Frame {
     /// The first check to fail in the block, after the instant in which it does.
     pub fn first_failure(&self) -> Option<(usize, Check)> {
         self.layout.checks.iter().filter_map(|&(check, channel)| Some((self.first(channel)?, check))).min()
+    }
+
+    /// A frame with only these instants of the block.
+    pub fn part(&self, instants: Range<usize>) -> Self {
+        let mut part = Self { length: instants.len(), ..Self::new(self.layout.clone(), self.strings.clone()) };
+        let outputs =
+            self.layout.outputs.pins.iter().map(|pin| pin.1).chain(self.layout.probes.values().map(|it| it.1));
+        for (new, old) in instants.clone().enumerate() {
+            self.layout.inputs.pins.iter().for_each(|&(_, it)| part.inputs.set(it, new, self.inputs.get(it, old)));
+            outputs.clone().for_each(|channel| part.outputs.set(channel, new, self.outputs.get(channel, old)));
+        }
+        self.sensors
+            .iter()
+            .for_each(|(port, &(held, not_given))| part.sensors[port] = (held, not_given >> instants.start));
+        part
     }
 
     /// Adds the block's outputs to the counts.

@@ -15,7 +15,7 @@ pub mod views;
 
 pub use batch::{Batch, Finding, Vectors};
 pub use engines::{Checked, Engine, Interp, Straight, Ternary, jit};
-pub use expectation::{Case, Cases};
+pub use expectation::{Case, Cases, check_block};
 pub use frame::{BLOCK, Channel, Frame, Layout};
 pub use random::{Dice, Rate, Run};
 pub use scenario::{Item, Scenario};

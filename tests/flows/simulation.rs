@@ -37,7 +37,7 @@ fn a_closed_pipe_ends_the_run_quietly() {
 fn wave_draws_a_timing_diagram() {
     let scratch = Scratch::with_example("abro");
     scratch.write("short.esi", "; A; B; R;");
-    let diagram = scratch.tickwire("sim abro.strl --scenario short.esi --wave").succeeds();
+    let diagram = scratch.tickwire("sim abro.strl --scenario short.esi --wave --signals A,B,R,O").succeeds();
     let wanted = [
         "instant  1  2  3  4",
         "A        ▁▁▁███▁▁▁▁▁▁",

@@ -18,4 +18,4 @@ pub use operators::{BinaryOp, UnaryOp};
 pub use origin::{Instance, InstanceId, Origin, OriginId, Origins};
 pub use probe::{Probe, ProbeId, ProbeKind};
 pub use relations::RelationKeeper;
-pub use types::{Strings, Type, Word};
+pub use types::{Radix, Strings, Type, Word};

@@ -25,6 +25,16 @@ pub enum Type {
     Host(u32),
 }
 
+/// The base in which integers are shown.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+pub enum Radix {
+    #[default]
+    Dec,
+    Hex,
+    Bin,
+}
+
 impl Type {
     pub const SIGNED_64: Self = Self::Sized { signed: true, width: 64 };
     pub const UNSIGNED_64: Self = Self::Sized { signed: false, width: 64 };
@@ -99,11 +109,20 @@ impl Type {
 
     /// The value as a scenario or a transcript writes it.
     pub fn show(self, word: Word, strings: &Strings) -> String {
+        self.show_in(Radix::Dec, word, strings)
+    }
+
+    pub fn show_in(self, radix: Radix, word: Word, strings: &Strings) -> String {
+        let (sign, magnitude) = (if self.number(word) < 0 { "-" } else { "" }, self.number(word).unsigned_abs());
+        // An `integer` is seldom meant as 32 bits.
+        let bits = if self == Self::Integer { 1 } else { self.width() as usize };
         match self {
             Self::Boolean => (word != 0).to_string(),
             Self::Float => format!("{:?}", f32::from_bits(word as u32)),
             Self::Double => format!("{:?}", f64::from_bits(word)),
             Self::String => format!("\"{}\"", strings.text(word).replace('"', "\"\"")),
+            _ if radix == Radix::Hex => format!("{sign}0x{magnitude:00$X}", bits.div_ceil(4)),
+            _ if radix == Radix::Bin => format!("{sign}0b{magnitude:0bits$b}"),
             _ => self.number(word).to_string(),
         }
     }

@@ -26,3 +26,5 @@ pub const TOKEN_LENGTH: usize = 1_000;
 pub const TEXT_BYTES: usize = 128 << 20;
 /// Diagnostics shown for one run.
 pub const DIAGNOSTICS: usize = 20;
+/// Words of memories that a waveform shows.
+pub const WORDS_SHOWN: usize = 4096;

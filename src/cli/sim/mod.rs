@@ -12,13 +12,14 @@ pub use self::setup::{EngineName, Setup};
 use self::watchers::Watchers;
 use super::console::{Console, Failure, Outcome};
 use super::interrupt;
-use super::project::{Files, Level, Project, assignment};
-use crate::base::model::{PortId, ProbeKind};
+use super::project::{Files, Level, Project};
+use super::randomness::Randomness;
+use super::waveforms::Waveforms;
+use crate::base::model::Radix;
 use crate::base::source::Code;
 use crate::base::support::names::counted;
-use crate::pipeline;
 use crate::sim::views::{coverage, summary};
-use crate::sim::{Batch, Channel, Dice, Engine, Finding, Frame, Rate, Vectors};
+use crate::sim::{Batch, Channel, Engine, Finding, Frame, Vectors};
 
 const NO_WAY_TO_KEEP: &str = "no random inputs were found that keep it there";
 
@@ -32,15 +33,11 @@ pub struct Sim {
     /// Run this many instants of random inputs that keep the relations and assumptions
     #[arg(long, value_name = "N")]
     random: Option<u64>,
-    /// The seed of the random inputs
-    #[arg(long, value_name = "S", default_value_t = 0, requires = "random")]
-    seed: u64,
-    /// The chance that an input is present [default: 0.5]
-    #[arg(long, value_name = "SIGNAL=P", value_parser = rate, requires = "random")]
-    rate: Vec<(String, Rate)>,
+    #[command(flatten)]
+    randomness: Randomness,
     /// Do this many independent runs at once, and print a summary
     #[arg(long, value_name = "K", requires = "random", value_parser = clap::value_parser!(u64).range(1..1 << 48))]
-    #[arg(conflicts_with_all = ["vcd", "wave", "record", "engine"])]
+    #[arg(conflicts_with_all = ["vcd", "fst", "signals", "from", "to", "wave", "record", "engine"])]
     runs: Option<u64>,
     /// Replay this run of a batch alone; they are numbered from 0
     #[arg(long, value_name = "R", default_value_t = 0, requires = "random", conflicts_with = "runs")]
@@ -48,15 +45,15 @@ pub struct Sim {
     /// Stop as soon as this output is emitted
     #[arg(long, value_name = "SIGNAL")]
     until: Option<String>,
-    /// Write a waveform, with the local signals and pauses
-    #[arg(long, value_name = "FILE")]
-    vcd: Option<PathBuf>,
     /// Write the run as a scenario that expects the outputs seen
     #[arg(long, value_name = "FILE")]
     record: Option<PathBuf>,
     /// Draw a timing diagram instead of the transcript
     #[arg(long)]
     wave: bool,
+    /// The base of the integers in transcripts and diagrams
+    #[arg(long, value_enum, default_value_t)]
+    radix: Radix,
     /// List the pauses, emissions and branches that no instant reached
     #[arg(long)]
     coverage: bool,
@@ -68,11 +65,8 @@ pub struct Sim {
     engine: Option<EngineName>,
     #[command(flatten)]
     level: Level,
-}
-
-fn rate(text: &str) -> Result<(String, Rate), &'static str> {
-    let parsed = assignment(text).ok().and_then(|(name, chance)| Some((name, Rate::new(chance.trim().parse().ok()?)?)));
-    parsed.ok_or("write SIGNAL=P, with P from 0 to 1")
+    #[command(flatten)]
+    waveforms: Waveforms,
 }
 
 impl Sim {
@@ -81,40 +75,20 @@ impl Sim {
         if self.coverage {
             project.program()?;
         }
-        let probes = |kind: ProbeKind| {
-            self.vcd.is_some() && kind.is_in_waveforms()
-                || self.coverage && kind.is_in_coverage()
-                || self.wave && matches!(kind, ProbeKind::Signal | ProbeKind::Value(_))
-        };
-        // An instant of a scenario takes a few bytes.
-        let scenario_size = self.scenario.as_ref().and_then(|path| path.metadata().ok()).map(|it| it.len() / 8);
+        let is_drawn = self.wave || self.waveforms.has_file();
         let setup = Setup {
             engine: self.engine,
             level: self.level,
-            probes,
-            instants: self.random.or(scenario_size).unwrap_or(0),
+            probes: self.waveforms.probes(&project, is_drawn, |kind| self.coverage && kind.is_in_coverage())?,
+            is_drawn,
+            instants: self.random.unwrap_or_else(|| self.scenario.as_deref().map_or(0, Setup::instants_in)),
         };
         match self.runs.zip(self.random) {
-            Some(size) => self.batch(&project, &setup, size),
+            Some(size) => self.batch(&project, setup, size),
             None => {
                 setup.build(&project).and_then(|(mut engine, mut frame)| self.single(&project, &mut engine, &mut frame))
             }
         }
-    }
-
-    fn dice(&self, project: &Project, frame: &Frame) -> Outcome<Dice> {
-        let (interface, mut rates) = (project.interface(), Vec::new());
-        for (name, rate) in &self.rate {
-            // The rate of an array is that of each element.
-            let has_rate =
-                |&port: &PortId| interface.ports[port].direction.is_input() && interface.ports[port].has_status();
-            let elements: Vec<PortId> = interface.elements(name).filter(has_rate).collect();
-            let ports = if elements.is_empty() { vec![project.port(name, true)?] } else { elements };
-            rates.extend(ports.into_iter().map(|port| (port, *rate)));
-        }
-        let mut dice = Dice::new(frame.layout.clone(), self.seed, &rates);
-        dice.assumptions = self.random.and_then(|_| pipeline::assumptions(&project.loaded));
-        Ok(dice)
     }
 
     fn awaited(&self, project: &Project, frame: &Frame) -> Outcome<Option<Channel>> {
@@ -123,20 +97,14 @@ impl Sim {
     }
 
     fn single(&self, project: &Project, engine: &mut dyn Engine, frame: &mut Frame) -> Outcome {
-        let (dice, until) = (self.dice(project, frame)?, self.awaited(project, frame)?);
-        let mut feed = match (self.random, &self.scenario) {
-            (Some(instants), _) => Feed::random(&dice, self.run, instants),
-            (None, scenario) => Feed::scenario(project, scenario.as_deref())?,
+        let dice = self.random.map(|_| self.randomness.dice(project, frame)).transpose()?;
+        let until = self.awaited(project, frame)?;
+        let mut feed = match self.random.zip(dice.as_ref()) {
+            Some((instants, dice)) => Feed::random(dice, self.run, instants),
+            None => Feed::scenario(project, self.scenario.as_deref())?,
         };
         let mut outputs = project.outputs(self.scenario.as_ref());
-        let [mut vcd, mut record] = [None, None];
-        if self.vcd.is_some() || self.record.is_some() {
-            interrupt::defer();
-        }
-        for (file, path) in [(&mut vcd, &self.vcd), (&mut record, &self.record)] {
-            *file = path.as_deref().map(|path| outputs.create(path)).transpose()?;
-        }
-        let mut watchers = Watchers::new(self, &frame.layout, feed.is_interactive(), vcd.as_mut(), record.as_mut())?;
+        let mut watchers = Watchers::new(self, &frame.layout, feed.is_interactive(), &mut outputs)?;
         let progress = project.console.progress("simulating", self.random.unwrap_or(0));
         let shows_progress = self.random.is_some() && !watchers.is_on_terminal();
         let (start, mut instants, mut has_come) = (Instant::now(), 0, false);
@@ -175,7 +143,6 @@ impl Sim {
         }
         stop.iter().try_for_each(|stop| watchers.block(frame, Some(&stop.unknown)))?;
         watchers.finish()?;
-        vcd.into_iter().chain(record).try_for_each(super::files::Output::commit)?;
         if let Some(mut stop) = stop {
             if self.random.is_some() && stop.problem.code == Code::Scenario {
                 stop.problem.notes.push(NO_WAY_TO_KEEP.into());
@@ -194,14 +161,9 @@ impl Sim {
         self.conclude(project.console, frame, instants.into(), seconds)
     }
 
-    fn batch(
-        &self,
-        project: &Project,
-        setup: &Setup<impl Fn(ProbeKind) -> bool>,
-        (runs, instants): (u64, u64),
-    ) -> Outcome {
+    fn batch(&self, project: &Project, setup: Setup, (runs, instants): (u64, u64)) -> Outcome {
         let (netlist, mut frame) = setup.for_batch(project, runs)?;
-        let (dice, until) = (self.dice(project, &frame)?, self.awaited(project, &frame)?);
+        let (dice, until) = (self.randomness.dice(project, &frame)?, self.awaited(project, &frame)?);
         let (batch, start) = (Batch::new(&netlist, &dice), Instant::now());
         let progress = project.console.progress("simulating", runs.saturating_mul(instants));
         let (size, advance) = ((runs, instants), |amount| progress.advance(amount));

@@ -1,8 +1,5 @@
 //! Chooses an engine, and builds what it runs.
 
-use std::sync::Arc;
-
-use crate::base::model::ProbeKind;
 use crate::cli::console::Outcome;
 use crate::cli::project::{Level, Project};
 use crate::hardware::netlist::Netlist;
@@ -11,6 +8,8 @@ use crate::language::kernel::Probes;
 use crate::lower::Options;
 use crate::pipeline::Loaded;
 use crate::sim::{self, Checked, Engine, Frame, Interp, Straight, Ternary};
+use std::path::Path;
+use std::sync::Arc;
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 pub enum EngineName {
@@ -28,20 +27,27 @@ pub enum EngineName {
 const INSTANTS_THAT_PAY_FOR_JIT: u64 = 3_000;
 const INSTANTS_THAT_PAY_FOR_OPTIMIZING: u64 = 1_000_000;
 
-pub struct Setup<Wanted> {
+pub struct Setup {
     pub engine: Option<EngineName>,
     pub level: Level,
-    pub probes: Wanted,
+    pub probes: Probes,
+    /// Whether there is a waveform, for which netlist text shows what it can.
+    pub is_drawn: bool,
     /// About how many there will be.
     pub instants: u64,
 }
 
-impl<Wanted: Fn(ProbeKind) -> bool> Setup<Wanted> {
-    pub fn build(&self, project: &Project) -> Outcome<(Checked, Frame)> {
+impl Setup {
+    /// A guess: an instant of a scenario takes a few bytes.
+    pub fn instants_in(scenario: &Path) -> u64 {
+        scenario.metadata().map_or(0, |metadata| metadata.len() / 32)
+    }
+
+    pub fn build(self, project: &Project) -> Outcome<(Checked, Frame)> {
         self.unchecked(project).map(|(engine, frame)| (Checked::new(engine), frame))
     }
 
-    fn unchecked(&self, project: &Project) -> Outcome<(Box<dyn Engine>, Frame)> {
+    fn unchecked(mut self, project: &Project) -> Outcome<(Box<dyn Engine>, Frame)> {
         project.require_runnable()?;
         let name = self.engine.unwrap_or_else(|| match project.require_hardware() {
             Err(_) => EngineName::Interp,
@@ -60,8 +66,7 @@ impl<Wanted: Fn(ProbeKind) -> bool> Setup<Wanted> {
             let (netlist, frame) = self.netlist(project, false)?;
             return Ok((Box::new(Ternary::new(netlist, &frame.layout)), frame));
         }
-        let program = project.program()?;
-        let probes = Probes::of(program, &self.probes);
+        let (program, probes) = (project.program()?, self.probes);
         let frame = Frame::of_program(program, &probes);
         if name == EngineName::Interp {
             return Ok((Box::new(Interp::new(program.clone(), Arc::new(probes))), frame));
@@ -71,14 +76,14 @@ impl<Wanted: Fn(ProbeKind) -> bool> Setup<Wanted> {
         Ok((Box::new(Ternary::new(circuit, &frame.layout)), frame))
     }
 
-    pub fn for_batch(&self, project: &Project, runs: u64) -> Outcome<(Netlist, Frame)> {
+    pub fn for_batch(mut self, project: &Project, runs: u64) -> Outcome<(Netlist, Frame)> {
         project.require_runnable()?;
         self.netlist(project, self.instants.saturating_mul(runs.div_ceil(256)) >= INSTANTS_THAT_PAY_FOR_OPTIMIZING / 8)
     }
 
-    fn netlist(&self, project: &Project, is_worth_optimizing: bool) -> Outcome<(Netlist, Frame)> {
+    fn netlist(&mut self, project: &Project, is_worth_optimizing: bool) -> Outcome<(Netlist, Frame)> {
         project.require_hardware()?;
-        let mut probes = project.program().map(|program| Probes::of(program, &self.probes)).unwrap_or_default();
+        let mut probes = std::mem::take(&mut self.probes);
         let optimization = match self.level.optimization(project) {
             // An engine that is asked for by name runs the very netlist that `build` writes.
             level if self.engine.is_some() => level,
@@ -87,7 +92,7 @@ impl<Wanted: Fn(ProbeKind) -> bool> Setup<Wanted> {
             level => level,
         };
         let mut netlist = project.netlist(&probes, false, optimization)?;
-        if matches!(project.loaded, Loaded::Netlist(_)) && (self.probes)(ProbeKind::Signal) {
+        if matches!(project.loaded, Loaded::Netlist(_)) && self.is_drawn {
             probes.list = netlist.probe_itself();
         }
         let frame = Frame::of_netlist(&netlist, &probes);

@@ -1,12 +1,13 @@
 //! Where the instants of a run go.
 
 use std::io::{self, IsTerminal, StdoutLock, Write};
-use std::path::Path;
 
 use super::Sim;
 use crate::cli::console::{Outcome, output_failed};
-use crate::cli::files::{Closable, Output, failed};
-use crate::sim::views::{Transcript, Vcd, Wave};
+use crate::cli::files::{Closable, Output, Outputs};
+use crate::cli::interrupt;
+use crate::cli::waveforms::Dumps;
+use crate::sim::views::{Patterns, Style, Transcript, Wave};
 use crate::sim::{Channel, Frame, Layout};
 
 const WAVE_COLUMNS: usize = 100;
@@ -15,26 +16,25 @@ pub struct Watchers<'a> {
     out: Closable<StdoutLock<'static>>,
     transcript: Option<Transcript>,
     wave: Option<Wave>,
-    vcd: Option<(Vcd<&'a mut Output>, &'a Path)>,
-    record: Option<&'a mut Output>,
+    dumps: Dumps<'a>,
+    /// It has every instant and every port, so that it can be replayed.
+    record: Option<(Transcript, Output)>,
 }
 
 impl<'a> Watchers<'a> {
-    pub fn new(
-        sim: &'a Sim,
-        layout: &Layout,
-        is_interactive: bool,
-        vcd: Option<&'a mut Output>,
-        record: Option<&'a mut Output>,
-    ) -> Outcome<Self> {
-        let style = if is_interactive { Transcript::Answers } else { Transcript::Whole };
-        let begin = |(file, path)| Ok((Vcd::new(file, layout).map_err(|error| failed("write", path, &error))?, path));
+    pub fn new(sim: &'a Sim, layout: &Layout, is_interactive: bool, outputs: &mut Outputs) -> Outcome<Self> {
+        let (style, patterns) = (if is_interactive { Style::Answers } else { Style::Whole }, sim.waveforms.patterns());
+        sim.record.iter().for_each(|_| interrupt::defer());
+        let dumps = sim.waveforms.open(layout, outputs)?;
+        let record = sim.record.as_deref().map(|path| outputs.create(path)).transpose()?;
+        let has_transcript = !sim.quiet && (is_interactive || !sim.wave);
         Ok(Self {
             out: Closable::new(io::stdout().lock()),
-            transcript: Some(style).filter(|_| !sim.quiet && (is_interactive || !sim.wave)),
-            wave: sim.wave.then(|| Wave::new(layout)),
-            vcd: vcd.zip(sim.vcd.as_deref()).map::<Outcome<_>, _>(begin).transpose()?,
-            record,
+            transcript: has_transcript.then(|| Transcript::new(style, layout, &patterns, sim.radix)),
+            wave: sim.wave.then(|| Wave::new(layout, &patterns, sim.radix, sim.waveforms.skipped())),
+            dumps,
+            record: record
+                .map(|file| (Transcript::new(Style::Recording, layout, &Patterns::default(), sim.radix), file)),
         })
     }
 
@@ -43,41 +43,38 @@ impl<'a> Watchers<'a> {
     }
 
     /// Whether a reader has left, and no file is still to be completed.
-    pub fn is_pointless(&mut self) -> bool {
-        let vcd = self.vcd.as_mut().map(|(vcd, _)| &**vcd.destination());
-        let files = || vcd.into_iter().chain(self.record.as_deref());
-        (self.out.is_closed || files().any(Output::is_closed)) && !files().any(Output::is_stored)
+    pub fn is_pointless(&self) -> bool {
+        let ((is_stored, is_closed), record) =
+            (self.dumps.is_stored_and_is_closed(), self.record.as_ref().map(|it| &it.1));
+        (self.out.is_closed || is_closed || record.is_some_and(Output::is_closed))
+            && !(is_stored || record.is_some_and(Output::is_stored))
     }
 
     /// `unknown` is given if the run stops in the block's last instant.
     pub fn block(&mut self, frame: &Frame, unknown: Option<&[Channel]>) -> Outcome {
-        let (is_cut, unknown) = (unknown.is_some(), unknown.unwrap_or_default());
-        self.transcript
-            .filter(|_| !self.out.is_closed)
-            .map_or(Ok(()), |it| it.block(frame, is_cut, &mut self.out))
-            .map_err(output_failed)?;
-        self.wave.iter_mut().for_each(|wave| wave.block(frame, unknown));
-        if let Some((vcd, path)) = &mut self.vcd {
-            vcd.block(frame, unknown).map_err(|error| failed("write", path, &error))?;
+        if let Some((transcript, file)) = &mut self.record {
+            transcript.block(frame, unknown.is_some(), file).map_err(|error| file.failed(&error))?;
         }
-        self.record
-            .iter_mut()
-            .try_for_each(|file| Transcript::Recording.block(frame, is_cut, file).map_err(|error| file.failed(&error)))
+        self.dumps.block(frame, unknown, |frame, unknown| {
+            self.wave.iter_mut().for_each(|wave| wave.block(frame, unknown.unwrap_or_default()));
+            let transcript = self.transcript.as_ref().filter(|_| !self.out.is_closed);
+            transcript.map_or(Ok(()), |it| it.block(frame, unknown.is_some(), &mut self.out)).map_err(output_failed)
+        })
     }
 
     pub fn reset(&mut self, frame: &mut Frame) -> Outcome {
         frame.reset_sensors();
-        let interface = &frame.layout.interface;
-        self.transcript.map_or(Ok(()), |it| it.reset(interface, &mut self.out)).map_err(output_failed)?;
-        self.record
-            .iter_mut()
-            .try_for_each(|file| Transcript::Recording.reset(interface, file).map_err(|error| file.failed(&error)))
+        let (interface, transcript) =
+            (&frame.layout.interface, self.transcript.as_ref().filter(|_| self.dumps.is_open()));
+        transcript.map_or(Ok(()), |it| it.reset(interface, &mut self.out)).map_err(output_failed)?;
+        self.record.iter_mut().try_for_each(|(it, file)| it.reset(interface, file).map_err(|error| file.failed(&error)))
     }
 
     pub fn finish(mut self) -> Outcome {
         self.wave
             .map_or(Ok(()), |wave| self.out.write_all(wave.draw(WAVE_COLUMNS).as_bytes()))
             .map_err(output_failed)?;
-        self.vcd.map_or(Ok(()), |(vcd, path)| vcd.finish().map_err(|error| failed("write", path, &error)))
+        self.dumps.finish()?;
+        self.record.map_or(Ok(()), |(_, file)| file.commit())
     }
 }

@@ -3,14 +3,14 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use crate::base::model::{ProbeKind, Trace};
+use crate::base::model::{ProbeKind, Radix, Trace};
 use crate::base::source::Problem;
 use crate::cli::console::{Failure, Outcome};
 use crate::cli::files::failed;
 use crate::cli::project::Project;
 use crate::language::kernel::Probes;
 use crate::pipeline::{Loaded, Refutation};
-use crate::sim::views::{Vcd, Wave, scenario_text};
+use crate::sim::views::{Dump, Patterns, Period, Vcd, Wave, scenario_text};
 use crate::sim::{Channel, Engine, Frame, Interp, Straight};
 
 /// A diagram in an error shows the last so many instants, of a run and a design that are no larger than this.
@@ -90,13 +90,13 @@ impl Evidence {
         let mut files = Vec::new();
         files.extend(self.scenario.iter().map(|path| (path, scenario(project, trace).into_bytes())));
         if let Some(path) = &self.vcd {
-            let (run, mut bytes) = (observed(project), Vec::new());
-            let dumped = Vcd::new(&mut bytes, &run.1.layout.clone()).and_then(|mut vcd| {
-                play(run, trace, |frame, unknown| vcd.block(frame, unknown))?;
-                vcd.finish()
+            let run = observed(project);
+            let begun = Dump::new(Vcd::new(Vec::new()), &run.1.layout, &Patterns::default(), Period::default(), 0);
+            let dumped = begun.and_then(|mut dump| {
+                play(run, trace, |frame, unknown| dump.block(frame, unknown))?;
+                dump.finish()
             });
-            dumped.map_err(|error| failed("write", path, &error))?;
-            files.push((path, bytes));
+            files.push((path, dumped.map_err(|error| failed("write", path, &error))?.out));
         }
         project.outputs(None).write_all(files.iter().map(|(path, bytes)| (path.as_path(), &bytes[..])))?;
         problem.notes.extend(self.scenario.iter().map(|path| format!("the scenario is in `{}`", path.display())));
@@ -110,12 +110,20 @@ impl Evidence {
             return;
         }
         let run = observed(project);
-        let mut wave = Wave::new(&run.1.layout).after(trace.len().saturating_sub(DRAWN_INSTANTS) as u64);
+        let skipped = trace.len().saturating_sub(DRAWN_INSTANTS);
+        let diagram = |patterns| Wave::new(&run.1.layout, &Patterns(patterns), Radix::Dec, skipped as u64);
+        let ports =
+            || project.interface().ports.values().take(MOST_DRAWN_ROWS + 1).map(|it| it.name.to_string()).collect();
+        let mut wave =
+            Some(diagram(Vec::new())).filter(|it| it.rows() <= MOST_DRAWN_ROWS).unwrap_or_else(|| diagram(ports()));
         if trace.len() > LONGEST_DRAWN_RUN || wave.rows() > MOST_DRAWN_ROWS {
             return problem.help.push("`--vcd FILE` writes the waveform".into());
         }
+        let mut instants = 0..;
         let drawn = play(run, trace, |frame, unknown| {
-            wave.block(frame, unknown);
+            if instants.next() >= Some(skipped) {
+                wave.block(frame, unknown);
+            }
             Ok(())
         });
         drawn.expect("a diagram is only in memory");

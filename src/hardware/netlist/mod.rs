@@ -296,7 +296,7 @@ impl Netlist {
         });
         let mut probes = PrimaryMap::new();
         for (kind, origin, net) in signals.chain(pauses).collect::<Vec<_>>() {
-            let id = probes.push(Probe { kind, name: self.origins[origin].stem.clone(), origin });
+            let id = probes.push(Probe::new(kind, self.origins[origin].stem.clone(), origin));
             self.taps.push(Tap { meaning: Meaning::Probe(id), origin, net, is_kept: true });
         }
         probes

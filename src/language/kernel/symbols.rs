@@ -74,6 +74,8 @@ pub struct Variable {
     pub initial: Option<ExprId>,
     /// For an element of an array, the first element.
     pub array: Option<VariableId>,
+    /// Whether an expansion has made it, and the source does not show it.
+    pub is_temporary: bool,
 }
 
 /// An array of constants whose values are all known.

@@ -25,13 +25,21 @@ const MOST_SUBSCRIPTS: usize = 64;
 impl Linker<'_> {
     pub(super) fn new_variable(&mut self, name: &Name, span: Span, ty: Type, initial: Option<ExprId>) -> VariableId {
         let origin = self.origin(span, identifier(name));
-        self.symbols.variables.push(Variable { name: name.clone(), origin, ty, initial, array: None })
+        self.symbols.variables.push(Variable {
+            name: name.clone(),
+            origin,
+            ty,
+            initial,
+            array: None,
+            is_temporary: false,
+        })
     }
 
     /// A variable that holds `value` for the time of one statement, and the expression that reads it.
     pub(super) fn temporary(&mut self, name: &str, value: ExprId) -> (VariableId, ExprId) {
         let (ty, span) = (self.type_of(value), self.symbols.exprs[value].span);
         let variable = self.new_variable(&name.into(), span, ty, Some(value));
+        self.symbols.variables[variable].is_temporary = true;
         (variable, self.add_expr(Op::Variable(variable), ty, span))
     }
 

@@ -43,6 +43,7 @@ impl Linker<'_> {
                     named.push(node.origin);
                     notes.quotes.insert(node.origin, self.quote_alone(node.origin));
                 }
+                Stmt::Write(..) => named.push(node.origin),
                 Stmt::Var(variables, _) => named.extend(variables.iter().map(|&it| symbols.variables[it].origin)),
                 Stmt::Signal(declared, _) => signals.extend(declared),
                 &Stmt::Emit(signal, _) => {

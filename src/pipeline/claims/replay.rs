@@ -88,7 +88,7 @@ impl Claim {
     /// The same on netlist text, which has no open host data and no fault taps.
     pub(super) fn replay_on_netlist(&self, aim: Aim, trace: &Trace, netlist: &Netlist) -> Option<Box<Refutation>> {
         let (mut builder, mut probes) = (netlist.clone().edit(), Probes::default());
-        let probe = probes.list.push(Probe { kind: ProbeKind::Branch, name: "shown".into(), origin: self.origin() });
+        let probe = probes.list.push(Probe::new(ProbeKind::Branch, "shown".into(), self.origin()));
         let shown = builder.any(self.nets(aim).iter().copied());
         builder.tap(Meaning::Probe(probe), self.origin(), shown, true);
         let mut frame = Frame::of_netlist(&builder, &probes);

@@ -16,6 +16,12 @@ pub fn summary(frame: &Frame, instants: u128) -> String {
     text
 }
 
+/// At how many pauses control has rested, and how many there are.
+pub fn pauses_reached(frame: &Frame) -> (usize, usize) {
+    let pauses = frame.layout.probes.values().filter(|(probe, _)| probe.kind == ProbeKind::Pause);
+    (pauses.clone().filter(|(_, channel)| frame.counts.0[channel.offset] > 0).count(), pauses.count())
+}
+
 /// The pauses, emissions and branches that no instant reached, by source line.
 pub fn coverage(frame: &Frame) -> String {
     let origins = &frame.layout.origins;
@@ -26,7 +32,7 @@ pub fn coverage(frame: &Frame) -> String {
             ProbeKind::Pause => format!("pause `{}` was never rested at", probe.name),
             ProbeKind::Emission => format!("emission of `{}` never ran", probe.name),
             ProbeKind::Branch => format!("branch was never taken: {}", probe.name),
-            ProbeKind::Signal | ProbeKind::Value(_) => continue,
+            _ => continue,
         };
         let origin = &origins[probe.origin];
         let (missed, all) = points.entry((&origins.files[origin.place.file as usize], origin.place, what)).or_default();

@@ -1,70 +1,86 @@
 //! A short run as a timing diagram of text.
 
 use std::fmt::Write;
+use std::ops::Range;
 
-use crate::base::model::{InstanceId, ProbeKind, Type};
+use super::shown::{Form, Patterns, Shown, Source};
+use crate::base::model::{ProbeKind, Radix};
 use crate::base::support::names::printable;
 use crate::sim::{Channel, Frame, Layout};
 
+#[derive(Clone, PartialEq)]
+enum Mark {
+    Absent,
+    Present,
+    Given(String),
+    /// What lasts is written where it changes.
+    Lasting(String),
+}
+
 struct Row {
     name: String,
-    is_input: bool,
-    status: Option<Channel>,
-    value: Option<(Channel, Type)>,
-    /// For each instant: `None` when absent, else the text of the value, which is empty for a pure signal.
-    cells: Vec<Option<String>>,
+    shown: Shown,
+    marks: Vec<Mark>,
 }
 
 pub struct Wave {
     rows: Vec<Row>,
-    /// The instants before the first that is shown, and how many of those are still to come.
-    skipped: u64,
-    to_skip: u64,
-    shown: usize,
+    radix: Radix,
+    /// The instants before the first that it is given.
+    before: u64,
+    length: usize,
     left_out: u64,
+}
+
+impl Row {
+    fn mark(&self, frame: &Frame, instant: usize, radix: Radix) -> Mark {
+        let block = self.shown.block(frame);
+        let word = block.get(self.shown.channel, instant);
+        match self.shown.form {
+            Form::Bit => [Mark::Absent, Mark::Present][word as usize].clone(),
+            Form::Text(ref places) => Mark::Lasting(places[word as usize].to_string()),
+            Form::Value { status: Some(status), .. } if block.get(status, instant) == 0 => Mark::Absent,
+            Form::Value { ty, .. } => {
+                let text = printable(&ty.show_in(radix, ty.wrap(word), &frame.strings));
+                let lasts = matches!(self.shown.source, Source::Probe(kind) if !matches!(kind, ProbeKind::Value(_)));
+                if lasts { Mark::Lasting(text) } else { Mark::Given(text) }
+            }
+        }
+    }
+
+    /// Its marks in `strip`, each with the instants that it takes.
+    fn stretches(&self, strip: Range<usize>) -> impl Iterator<Item = (&Mark, Range<usize>)> {
+        let mut end = strip.start;
+        self.marks[strip].chunk_by(|a, b| a == b && matches!(a, Mark::Lasting(_))).map(move |alike| {
+            end += alike.len();
+            (&alike[0], end - alike.len()..end)
+        })
+    }
 }
 
 impl Wave {
     pub const MOST_INSTANTS: usize = 400;
     const UNKNOWN: &str = "?";
 
-    /// Rows for the ports, and for the local signals of the top module.
-    pub fn new(layout: &Layout) -> Self {
-        let mut rows = Vec::new();
-        for (id, port) in layout.interface.ports.iter() {
-            let is_input = !port.direction.is_output();
-            let channels = if is_input { &layout.inputs } else { &layout.outputs }.ports[id];
-            rows.push(Row {
-                name: port.name.to_string(),
-                is_input,
-                status: channels.status,
-                value: channels.value,
-                cells: Vec::new(),
-            });
-        }
-        for (probe, channel) in
-            layout.probes.values().filter(|(probe, _)| layout.origins[probe.origin].instance == InstanceId::TOP)
-        {
-            match (probe.kind, rows.last_mut()) {
-                (ProbeKind::Value(ty), Some(row)) => row.value = Some((*channel, ty)),
-                (ProbeKind::Signal, _) => {
-                    rows.push(Row {
-                        name: probe.name.to_string(),
-                        is_input: false,
-                        status: Some(*channel),
-                        value: None,
-                        cells: Vec::new(),
-                    });
-                }
-                _ => {}
+    /// A valued signal has one row. The threads stand for the pauses, unless `patterns` ask for those.
+    pub fn new(layout: &Layout, patterns: &Patterns, radix: Radix, before: u64) -> Self {
+        let mut rows: Vec<Row> = Vec::new();
+        for shown in Shown::all(layout, patterns) {
+            let is_left_out = match shown.source {
+                Source::Input(pin) => layout.interface.ports[pin.port()].direction.is_output(),
+                source => source == Source::Probe(ProbeKind::Pause) && patterns.0.is_empty(),
+            };
+            let mut name = layout.origins.qualified(shown.instance, &shown.name, ".");
+            let status = if let Form::Value { status, .. } = shown.form { status } else { None };
+            if !is_left_out
+                && let Some(own) =
+                    rows.pop_if(|row| Some(row.shown.channel) == status && row.shown.source.is_beside(shown.source))
+            {
+                name = if own.shown.source == Source::Probe(ProbeKind::Write) { name } else { own.name };
             }
+            rows.extend((!is_left_out).then(|| Row { name, shown, marks: Vec::new() }));
         }
-        Self { rows, skipped: 0, to_skip: 0, shown: 0, left_out: 0 }
-    }
-
-    /// Leaves out so many instants at the start.
-    pub fn after(self, instants: u64) -> Self {
-        Self { skipped: instants, to_skip: instants, ..self }
+        Self { rows, radix, before, length: 0, left_out: 0 }
     }
 
     pub fn rows(&self) -> usize {
@@ -73,60 +89,71 @@ impl Wave {
 
     /// `unknown` are the channels that are ⊥ in the block's last instant.
     pub fn block(&mut self, frame: &Frame, unknown: &[Channel]) {
-        let first = self.to_skip.min(frame.length as u64) as usize;
-        self.to_skip -= first as u64;
-        let taken = (frame.length - first).min(Self::MOST_INSTANTS - self.shown);
-        (self.shown, self.left_out) = (self.shown + taken, self.left_out + (frame.length - first - taken) as u64);
+        let taken = frame.length.min(Self::MOST_INSTANTS - self.length);
+        (self.length, self.left_out) = (self.length + taken, self.left_out + (frame.length - taken) as u64);
         for row in &mut self.rows {
-            let block = if row.is_input { &frame.inputs } else { &frame.outputs };
-            let is_unknown =
-                !row.is_input && row.status.into_iter().chain(row.value.map(|it| it.0)).any(|it| unknown.contains(&it));
-            row.cells.extend((first..first + taken).map(|instant| {
-                let text = |(channel, ty): (Channel, Type)| {
-                    printable(&ty.show(ty.wrap(block.get(channel, instant)), &frame.strings))
-                };
-                match is_unknown && instant + 1 == frame.length {
-                    true => Some(Self::UNKNOWN.into()),
-                    false => row
-                        .status
-                        .is_none_or(|it| block.get(it, instant) == 1)
-                        .then(|| row.value.map(text).unwrap_or_default()),
-                }
-            }));
+            for instant in 0..taken {
+                let is_unknown = row.shown.is_among(unknown) && instant + 1 == frame.length;
+                row.marks.push(if is_unknown {
+                    Mark::Given(Self::UNKNOWN.into())
+                } else {
+                    row.mark(frame, instant, self.radix)
+                });
+            }
         }
+    }
+
+    fn number(&self, instant: usize) -> String {
+        (self.before + instant as u64 + 1).to_string()
+    }
+
+    /// The width of each instant of a strip, so that every text fits.
+    fn widths(&self, strip: Range<usize>) -> Vec<usize> {
+        let mut widths: Vec<usize> = strip.clone().map(|instant| (self.number(instant).len() + 1).max(3)).collect();
+        let mut stretches: Vec<_> = self.rows.iter().flat_map(|row| row.stretches(strip.clone())).collect();
+        stretches.sort_by_key(|(_, instants)| instants.end);
+        for (mark, instants) in stretches {
+            if let Mark::Given(text) | Mark::Lasting(text) = mark {
+                let own = &mut widths[instants.start - strip.start..instants.end - strip.start];
+                own[instants.len() - 1] += (text.chars().count() + 1).saturating_sub(own.iter().sum());
+            }
+        }
+        widths
     }
 
     /// The diagram, in strips of at most `columns` characters.
     pub fn draw(&self, columns: usize) -> String {
         let margin = self.rows.iter().map(|row| row.name.len()).max().unwrap_or(0).max("instant".len());
-        let number = |instant: usize| self.skipped + instant as u64 + 1;
-        let width_at = |instant: usize| {
-            let values =
-                self.rows.iter().filter_map(|row| row.cells[instant].as_ref()).map(|text| text.chars().count() + 1);
-            values.max().unwrap_or(0).max(number(instant).to_string().len() + 1).max(3)
-        };
         let (mut text, mut start) = (String::new(), 0);
-        while start < self.shown {
-            let mut room = columns.saturating_sub(margin + 2);
-            let fits = |&instant: &usize| room.checked_sub(width_at(instant)).map(|left| room = left).is_some();
-            let strip = start..start + (start..self.shown).take_while(fits).count().max(1);
+        while start < self.length {
+            let fits = |&end: &usize| margin + 2 + self.widths(start..end).iter().sum::<usize>() <= columns;
+            let strip = start..(start + 2..=self.length).take_while(fits).last().unwrap_or(start + 1);
+            let widths = self.widths(strip.clone());
             let numbers: String =
-                strip.clone().map(|instant| format!("{:<1$}", number(instant), width_at(instant))).collect();
+                strip.clone().zip(&widths).map(|(it, width)| format!("{:width$}", self.number(it))).collect();
             let _ =
                 writeln!(text, "{}{:margin$}  {}", if start > 0 { "\n" } else { "" }, "instant", numbers.trim_end());
             for row in &self.rows {
-                let cell = |instant: usize| match (&row.cells[instant], width_at(instant)) {
-                    (None, width) => "▁".repeat(width),
-                    (Some(value), width) if value.is_empty() => "█".repeat(width),
-                    (Some(value), width) => format!("{value:width$}"),
+                let cell = |(mark, instants): (&Mark, Range<usize>)| {
+                    let width = widths[instants.start - start..instants.end - start].iter().sum();
+                    match mark {
+                        Mark::Absent => "▁".repeat(width),
+                        Mark::Present => "█".repeat(width),
+                        Mark::Given(value) => format!("{value:width$}"),
+                        Mark::Lasting(value) => format!("{value:·<0$} ", width - 1),
+                    }
                 };
-                let _ =
-                    writeln!(text, "{:margin$}  {}", row.name, strip.clone().map(cell).collect::<String>().trim_end());
+                let cells: String = row.stretches(strip.clone()).map(cell).collect();
+                let _ = writeln!(text, "{:margin$}  {}", row.name, cells.trim_end());
             }
             start = strip.end;
         }
         if self.left_out > 0 {
-            let _ = writeln!(text, "({} more instants; `--vcd` keeps them all)", self.left_out);
+            let _ = writeln!(
+                text,
+                "({} more instants; `--from` moves the window, and `--vcd` keeps them all)",
+                self.left_out
+            );
         }
         text
     }

@@ -137,7 +137,7 @@ fn for_netlists(flavor: Flavor, cases: u64, level: Optimization, property: impl 
 
 #[test]
 fn on_what_waveforms_and_coverage_show() {
-    for_programs(Flavor::HARDWARE, 300, |Sample { program, .. }| {
+    let property = |Sample { program, .. }: &Sample| {
         let probes = all_probes(program);
         let Ok(netlist) = close(program, lower(program, &probes).circuit) else { return Ok(()) };
         let (mut expected, mut got) = (random_frame(program, &probes, 1), random_frame(program, &probes, 1));
@@ -159,7 +159,10 @@ fn on_what_waveforms_and_coverage_show() {
             );
         }
         Ok(())
-    });
+    };
+    for flavor in [Flavor::CONTROL, Flavor::DATA, Flavor::HARDWARE, Flavor::MEMORIES] {
+        for_programs(flavor, 150, property);
+    }
 }
 
 #[test]

@@ -133,5 +133,7 @@ fn run(engine: &mut dyn Engine, frame: &mut Frame, length: usize) -> (Vec<Output
 }
 
 fn all_probes(program: &Program) -> Arc<Probes> {
-    Arc::new(Probes::of(program, |_| true))
+    let mut probes = Probes::of(program, |_| true);
+    program.symbols.memories.keys().for_each(|memory| probes.add_word(program, memory, 1));
+    Arc::new(probes)
 }

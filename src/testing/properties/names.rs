@@ -62,8 +62,9 @@ fn names_are_true(program: &Program, compared: &mut usize) -> Checked {
     let net_named =
         |origin, name: &str| nets.get(origins.qualified(origins[origin].instance, name, "_").as_str()).copied();
 
+    let is_a_wire = |kind| matches!(kind, ProbeKind::Signal | ProbeKind::Value(_) | ProbeKind::Pause);
     let mut status = None;
-    for (probe, channel) in frame.layout.probes.values().filter(|(probe, _)| probe.kind.is_in_waveforms()) {
+    for (probe, channel) in frame.layout.probes.values().filter(|(probe, _)| is_a_wire(probe.kind)) {
         let shown_while = if let ProbeKind::Value(_) = probe.kind { status } else { None };
         status = Some(*channel);
         let Some(net) = net_named(probe.origin, &probe.name) else { continue };
