@@ -217,7 +217,9 @@ impl Rewriter<'_> {
         let is_loop = matches!(node.stmt, Stmt::Loop(_));
         let inner = risk.inside_loop(node.origin);
         let copy = match self.strategy {
-            _ if !restarts && (is_loop || !startable) => return self.copy(body, startable, risk),
+            _ if !restarts && is_loop => return self.copy(body, startable, risk),
+            // It stays though it never counts, since a waveform shows its count.
+            _ if !restarts && !startable => self.copy(body, false, risk),
             Some(Strategy::Duplicate) if duplicate::is_doubled(self.source, &node.stmt) => {
                 let once = self.copy(body, true, &inner);
                 let again = duplicate::with_fresh_pauses(&mut self.tree, once);
