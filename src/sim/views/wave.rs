@@ -15,6 +15,29 @@ enum Mark {
     Given(String),
     /// What lasts is written where it changes.
     Lasting(String),
+    /// Where a thread rests, as `name:line`. It lasts too.
+    Place(String),
+}
+
+impl Mark {
+    /// What there must be room for. A place can do with its line, so that it does not stretch the time axis.
+    fn least_text(&self) -> &str {
+        match self {
+            Self::Absent | Self::Present => "",
+            Self::Given(text) | Self::Lasting(text) => text,
+            Self::Place(text) => text.rsplit(':').next().unwrap_or(text),
+        }
+    }
+
+    fn draw(&self, width: usize) -> String {
+        match self {
+            Self::Absent => "▁".repeat(width),
+            Self::Present => "█".repeat(width),
+            Self::Given(value) => format!("{value:width$}"),
+            Self::Place(whole) if whole.len() < width => format!("{whole:·<0$} ", width - 1),
+            Self::Lasting(_) | Self::Place(_) => format!("{:·<1$} ", self.least_text(), width - 1),
+        }
+    }
 }
 
 struct Row {
@@ -38,7 +61,7 @@ impl Row {
         let word = block.get(self.shown.channel, instant);
         match self.shown.form {
             Form::Bit => [Mark::Absent, Mark::Present][word as usize].clone(),
-            Form::Text(ref places) => Mark::Lasting(places[word as usize].to_string()),
+            Form::Text(ref places) => Mark::Place(places[word as usize].to_string()),
             Form::Value { status: Some(status), .. } if block.get(status, instant) == 0 => Mark::Absent,
             Form::Value { ty, .. } => {
                 let text = printable(&ty.show_in(radix, ty.wrap(word), &frame.strings));
@@ -51,7 +74,7 @@ impl Row {
     /// Its marks in `strip`, each with the instants that it takes.
     fn stretches(&self, strip: Range<usize>) -> impl Iterator<Item = (&Mark, Range<usize>)> {
         let mut end = strip.start;
-        self.marks[strip].chunk_by(|a, b| a == b && matches!(a, Mark::Lasting(_))).map(move |alike| {
+        self.marks[strip].chunk_by(|a, b| a == b && matches!(a, Mark::Lasting(_) | Mark::Place(_))).map(move |alike| {
             end += alike.len();
             (&alike[0], end - alike.len()..end)
         })
@@ -113,10 +136,8 @@ impl Wave {
         let mut stretches: Vec<_> = self.rows.iter().flat_map(|row| row.stretches(strip.clone())).collect();
         stretches.sort_by_key(|(_, instants)| instants.end);
         for (mark, instants) in stretches {
-            if let Mark::Given(text) | Mark::Lasting(text) = mark {
-                let own = &mut widths[instants.start - strip.start..instants.end - strip.start];
-                own[instants.len() - 1] += (text.chars().count() + 1).saturating_sub(own.iter().sum());
-            }
+            let own = &mut widths[instants.start - strip.start..instants.end - strip.start];
+            own[instants.len() - 1] += (mark.least_text().chars().count() + 1).saturating_sub(own.iter().sum());
         }
         widths
     }
@@ -135,13 +156,7 @@ impl Wave {
                 writeln!(text, "{}{:margin$}  {}", if start > 0 { "\n" } else { "" }, "instant", numbers.trim_end());
             for row in &self.rows {
                 let cell = |(mark, instants): (&Mark, Range<usize>)| {
-                    let width = widths[instants.start - start..instants.end - start].iter().sum();
-                    match mark {
-                        Mark::Absent => "▁".repeat(width),
-                        Mark::Present => "█".repeat(width),
-                        Mark::Given(value) => format!("{value:width$}"),
-                        Mark::Lasting(value) => format!("{value:·<0$} ", width - 1),
-                    }
+                    mark.draw(widths[instants.start - start..instants.end - start].iter().sum())
                 };
                 let cells: String = row.stretches(strip.clone()).map(cell).collect();
                 let _ = writeln!(text, "{:margin$}  {}", row.name, cells.trim_end());
