@@ -99,6 +99,59 @@ impl<R: BufRead> Lines<R> {
     }
 }
 
+/// Saves `text` as `original` was saved: with its encoding, its byte-order mark, its commonest line end and its Ctrl-Z.
+/// But for blanks, `text` has the characters of `original`, in their order.
+pub fn encode_like(text: &str, original: &[u8]) -> Vec<u8> {
+    let encoding = sniff(original);
+    let characters = characters(original, encoding);
+    let count =
+        |wanted: &[char]| characters.windows(wanted.len()).filter(|it| it.iter().map(|it| &it.0).eq(wanted)).count();
+    let both = count(&['\r', '\n']);
+    let ends = [("\r", count(&['\r']) - both), ("\r\n", both), ("\n", count(&['\n']) - both)];
+    let (line_end, _) = ends.into_iter().max_by_key(|end| end.1).expect("there are three");
+    let ascii = |character: char| match encoding {
+        Encoding::Bytes => vec![character as u8],
+        Encoding::Utf16 { big_endian: true } => vec![0, character as u8],
+        Encoding::Utf16 { big_endian: false } => vec![character as u8, 0],
+    };
+
+    let mut bytes = characters.first().filter(|first| first.0 == '\u{FEFF}').map_or(Vec::new(), |mark| mark.1.to_vec());
+    // Which bytes a character outside ASCII had, only the original knows.
+    let mut rest = characters.iter().skip(usize::from(!bytes.is_empty()));
+    for character in text.chars() {
+        match character {
+            '\n' => bytes.extend(line_end.chars().flat_map(ascii)),
+            _ if character.is_ascii() => bytes.extend(ascii(character)),
+            _ => bytes.extend(rest.find(|it| it.0 == character).expect("the text has the original's characters").1),
+        }
+    }
+    bytes.extend(characters.last().filter(|last| last.0 == CTRL_Z).into_iter().flat_map(|last| last.1));
+    bytes
+}
+
+/// Each with the bytes that it is read from.
+fn characters(mut bytes: &[u8], encoding: Encoding) -> Vec<(char, &[u8])> {
+    let mut characters = Vec::new();
+    while !bytes.is_empty() {
+        let start = &bytes[..bytes.len().min(4)];
+        let (character, length) = match encoding {
+            Encoding::Bytes => match start.utf8_chunks().next().and_then(|chunk| chunk.valid().chars().next()) {
+                Some(valid) => (Some(valid), valid.len_utf8()),
+                None => (encoding_rs::WINDOWS_1252.decode_without_bom_handling(&start[..1]).0.chars().next(), 1),
+            },
+            Encoding::Utf16 { big_endian } => {
+                let unit =
+                    |pair: &[u8; 2]| if big_endian { u16::from_be_bytes(*pair) } else { u16::from_le_bytes(*pair) };
+                let decoded = char::decode_utf16(start.as_chunks().0.iter().map(unit)).next().and_then(Result::ok);
+                (decoded, decoded.map_or(start.len().min(2), |it| 2 * it.len_utf16()))
+            }
+        };
+        characters.push((character.unwrap_or(char::REPLACEMENT_CHARACTER), &bytes[..length]));
+        bytes = &bytes[length..];
+    }
+    characters
+}
+
 pub const COLOUR_CODE_HELP: &str = "the text was captured from a terminal: save it again without colours";
 
 /// The length of the terminal colour code that `text` starts with, if it starts with one.

@@ -63,7 +63,7 @@ pub struct Diagnostic {
 
 impl Diagnostic {
     pub(crate) fn new(problem: Problem, sources: &Sources) -> Self {
-        let Problem { code, is_error, message, labels, notes, help } = problem;
+        let Problem { code, is_error, message, labels, notes, help, .. } = problem;
         let (labels, lines) =
             labels.into_iter().take(MOST_LABELS).map(|(span, text)| locate(span, &text, sources)).unzip();
         let shorten_all = |texts: Vec<String>| texts.iter().map(|text| shorten(text)).collect();

@@ -4,7 +4,7 @@ mod decode;
 mod diagnostic;
 mod problem;
 
-pub use decode::{COLOUR_CODE_HELP, Lines, colour_code_length};
+pub use decode::{COLOUR_CODE_HELP, Lines, colour_code_length, encode_like};
 pub use diagnostic::{Diagnostic, Diagnostics, Label, Severity};
 pub use problem::{Code, Problem, Problems};
 
@@ -20,6 +20,11 @@ pub struct Span {
 impl Span {
     pub fn new(start: usize, end: usize) -> Self {
         Self { start: start as u32, end: end as u32 }
+    }
+
+    /// Its ends count as inside.
+    pub fn contains(self, inner: Span) -> bool {
+        self.start <= inner.start && inner.end <= self.end
     }
 
     /// From the start of this span to the end of `last`.
@@ -48,6 +53,26 @@ pub struct File {
     continuations: Vec<u32>,
 }
 
+impl File {
+    pub fn span(&self) -> Span {
+        Span::new(self.base, self.base + self.text.len())
+    }
+
+    /// Where the line of that index starts; past the last, where the file ends.
+    pub fn line_start(&self, index: usize) -> u32 {
+        self.line_starts.get(index).map_or(self.span().end, |start| self.base as u32 + start)
+    }
+
+    /// The index of the line that holds an offset.
+    pub fn line_at(&self, offset: u32) -> usize {
+        self.line_starts.partition_point(|&start| start <= offset - self.base as u32) - 1
+    }
+
+    pub fn between(&self, start: u32, end: u32) -> &str {
+        &self.text[start as usize - self.base..end as usize - self.base]
+    }
+}
+
 #[derive(Clone, Debug, Default)]
 pub struct Sources {
     pub files: Vec<File>,
@@ -70,6 +95,11 @@ impl Sources {
         text.pop();
         self.add_text(name, text, 1);
         Ok(())
+    }
+
+    /// Adds what an editor holds. Only its line ends are changed, so that every line and column stays.
+    pub fn add_edited(&mut self, name: &str, text: &str) {
+        self.add_text(name, text.replace("\r\n", "\n").replace('\r', "\n"), 1);
     }
 
     /// One line of a file that is streamed rather than kept.
@@ -98,7 +128,7 @@ impl Sources {
     }
 
     pub fn place(&self, span: Span) -> Place {
-        let index = self.files.partition_point(|file| file.base <= span.start as usize) - 1;
+        let index = self.file_of(span);
         let file = &self.files[index];
         let offset = span.start - file.base as u32;
         let line = file.line_starts.partition_point(|&start| start <= offset) - 1;
@@ -107,8 +137,12 @@ impl Sources {
         Place { file: index as u32, line: (line + file.first_line) as u32, column }
     }
 
+    pub fn file_of(&self, span: Span) -> usize {
+        self.files.partition_point(|file| file.base <= span.start as usize) - 1
+    }
+
     pub fn text(&self, span: Span) -> &str {
-        let file = &self.files[self.place(span).file as usize];
+        let file = &self.files[self.file_of(span)];
         &file.text[span.start as usize - file.base..span.end as usize - file.base]
     }
 

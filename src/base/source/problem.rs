@@ -86,11 +86,20 @@ pub struct Problem {
     pub labels: Vec<(Span, String)>,
     pub notes: Vec<String>,
     pub help: Vec<String>,
+    pub fix: Option<Box<Fix>>,
+}
+
+/// What the help proposes, for an editor to do: this text in place of that span.
+#[derive(Clone, Debug)]
+pub struct Fix {
+    pub span: Span,
+    pub text: String,
 }
 
 impl Problem {
     pub fn error(code: Code, message: impl Into<String>) -> Self {
-        Self { code, is_error: true, message: message.into(), labels: Vec::new(), notes: Vec::new(), help: Vec::new() }
+        let (labels, notes, help, fix) = Default::default();
+        Self { code, is_error: true, message: message.into(), labels, notes, help, fix }
     }
 
     pub fn warning(code: Code, message: impl Into<String>) -> Self {
@@ -116,10 +125,22 @@ impl Problem {
         self
     }
 
+    pub fn fix_at(self, span: Span, text: impl Into<String>) -> Self {
+        Self { fix: Some(Box::new(Fix { span, text: text.into() })), ..self }
+    }
+
+    /// Proposes `text` in place of what the first label marks, if there is one.
+    pub fn fix(self, text: impl Into<String>) -> Self {
+        match self.labels.first() {
+            Some(&(span, _)) => self.fix_at(span, text),
+            None => self,
+        }
+    }
+
     /// Adds "did you mean" if one of `candidates` is close to `wanted`.
     pub fn suggest<'a>(self, wanted: &str, candidates: impl IntoIterator<Item = &'a str>) -> Self {
         match names::closest(wanted, candidates) {
-            Some(name) => self.help(format!("did you mean `{name}`?")),
+            Some(name) => self.help(format!("did you mean `{name}`?")).fix(name),
             None => self,
         }
     }

@@ -34,12 +34,17 @@ impl Size {
         Costs::of(netlist).total()
     }
 
+    /// What comes from each place in the source.
+    pub fn by_origin(netlist: &Netlist) -> SecondaryMap<OriginId, Self> {
+        Costs::of(netlist).by_origin
+    }
+
     /// In bits.
     pub fn registers(self) -> u64 {
         self.control_registers + self.counter_registers + self.data_registers
     }
 
-    fn add(&mut self, other: Self) {
+    pub fn add(&mut self, other: Self) {
         self.control_registers += other.control_registers;
         self.counter_registers += other.counter_registers;
         self.data_registers += other.data_registers;

@@ -12,6 +12,8 @@ pub struct Symbols {
     pub signals: PrimaryMap<SignalId, Signal>,
     pub variables: PrimaryMap<VariableId, Variable>,
     pub constants: PrimaryMap<ConstantId, Constant>,
+    /// What each declaration of a constant stands for, in any instance. It may be another's constant, by a renaming.
+    pub declared_constants: HashSet<(Span, ConstantId)>,
     pub tables: PrimaryMap<TableId, Table>,
     pub memories: PrimaryMap<MemoryId, Memory>,
     pub routines: PrimaryMap<RoutineId, Routine>,

@@ -113,6 +113,9 @@ impl<'a> Linker<'a> {
             }
         }
         let entity = deep(|| self.evaluate(id));
+        if let Some(Entity::Constant(constant)) = entity {
+            self.symbols.declared_constants.insert((self.resolution.globals.data(id).name.span, constant));
+        }
         *self.state(id) = State::Evaluated(entity.clone());
         entity
     }

@@ -22,6 +22,13 @@ impl Linker<'_> {
         format!("`{}({})`", self.type_name(ty), if is_short { text } else { "..." })
     }
 
+    /// Adds the help, with the cast after it.
+    fn propose_cast(&self, problem: Problem, help: &str, ty: Type, expr: ExprId) -> Problem {
+        let span = self.symbols.exprs[expr].span;
+        let cast = format!("{}({})", self.type_name(ty), self.sources.text(span));
+        problem.help(format!("{help} {}", self.as_cast(ty, expr))).fix_at(span, cast)
+    }
+
     pub(super) fn warn_unless_it_fits(&mut self, expr: ExprId, wanted: Type) {
         let Expr { ty, span, .. } = self.symbols.exprs[expr];
         if ty == wanted || !ty.is_integer() || !wanted.is_integer() {
@@ -33,9 +40,7 @@ impl Linker<'_> {
         let (number, wrapped) = (ty.number(word), wanted.number(wanted.wrap(word)));
         let problem = Problem::warning(Code::Width, format!("{number} does not fit `{}`", self.type_name(wanted)))
             .label(span, format!("this becomes {wrapped}"));
-        self.warn(
-            problem.help(format!("widen the type; if it is meant to wrap, write {}", self.as_cast(wanted, expr))),
-        );
+        self.warn(self.propose_cast(problem, "widen the type; if it is meant to wrap, write", wanted, expr));
     }
 
     pub(super) fn warn_of_other_width(
@@ -80,7 +85,9 @@ impl Linker<'_> {
             }
             _ => return,
         };
-        problem.help.extend(wrap.map(|(ty, arithmetic)| format!("to wrap it, write {}", self.as_cast(ty, arithmetic))));
+        if let Some((ty, arithmetic)) = wrap {
+            problem = self.propose_cast(problem, "to wrap it, write", ty, arithmetic);
+        }
         self.warn(problem);
     }
 

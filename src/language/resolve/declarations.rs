@@ -138,8 +138,10 @@ impl<'a> Resolver<'a, '_> {
                 problem = problem.label(private.name.span, PRIVATE);
             }
             let in_full = predefined.iter().find(|ty| problem.help.is_empty() && ty.starts_with(name.name.as_str()));
-            problem.help.extend(in_full.map(|ty| format!("write it in full: `{ty}`")));
-            problem
+            match in_full {
+                Some(&ty) => problem.help(format!("write it in full: `{ty}`")).fix(ty),
+                None => problem,
+            }
         });
     }
 }

@@ -192,7 +192,7 @@ impl<'a> Resolver<'a, '_> {
         });
     }
 
-    fn handled_trap(&mut self, name: &Ident) {
+    pub(super) fn handled_trap(&mut self, name: &Ident) {
         self.bind_or(name, self.handled.get(&name.name).map(Target::Local), |resolver| {
             undeclared("handled trap", name, resolver.handled.keys().map(Name::as_str))
                 .note("a trap is tested, and its value read, only in its own handlers")

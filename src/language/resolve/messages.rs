@@ -9,11 +9,11 @@ pub const PRIVATE: &str = "this one is generic or follows a generic constant, an
 
 pub fn undeclared<'a>(noun: &str, name: &Ident, candidates: impl IntoIterator<Item = &'a str>) -> Problem {
     let problem = Problem::error(Code::Undeclared, format!("there is no {noun} named `{}` here", name.name));
-    let mut problem = problem.at(name.span).suggest(&name.name, candidates);
-    if problem.help.is_empty() {
-        problem.help.extend(lower_case_help(&name.name));
+    let problem = problem.at(name.span).suggest(&name.name, candidates);
+    match lower_case_help(&name.name).filter(|_| problem.help.is_empty()) {
+        Some(help) => problem.help(help).fix(name.name.to_lowercase()),
+        None => problem,
     }
-    problem
 }
 
 pub fn redeclared(noun: &str, name: &Ident, first: Span) -> Problem {

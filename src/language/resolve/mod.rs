@@ -76,11 +76,20 @@ pub struct Resolution<'a> {
 
 impl Resolution<'_> {
     pub fn target(&self, name: &Ident) -> Target {
-        self.targets[name.id]
+        self.target_of(name.id)
+    }
+
+    pub fn target_of(&self, name: NameId) -> Target {
+        self.targets[name]
     }
 
     pub fn connections(&self, module: &Ident) -> &[Connection] {
         &self.connections[&module.id]
+    }
+
+    /// A `run` in a faulty place has none.
+    pub fn connections_if_any(&self, module: &Ident) -> &[Connection] {
+        self.connections.get(&module.id).map_or(&[], Vec::as_slice)
     }
 
     /// The count of a delay, if it has one, and its test.

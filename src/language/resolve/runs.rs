@@ -8,7 +8,7 @@ use crate::language::syntax::ast::{Actual, DataKind, Element, Ident, Module, Run
 
 impl<'a> Resolver<'a, '_> {
     pub(super) fn run(&mut self, run: &'a Run) {
-        let (module, mut seen) = (self.interfaces[&run.module.name], HashMap::default());
+        let (module, mut seen) = (self.interfaces.get(&run.module.name).copied(), HashMap::default());
         for (actual, formal) in &run.renamings {
             match actual {
                 Actual::Signal(element) => self.element(element),
@@ -21,8 +21,10 @@ impl<'a> Resolver<'a, '_> {
             if let Some(first) = seen.insert((actual.kind(), &formal.name), formal.span) {
                 self.problems.push(redeclared("renaming of", formal, first));
             }
-            actual.kind().into_iter().for_each(|kind| self.renamed_data(kind, formal, module));
+            actual.kind().zip(module).into_iter().for_each(|(kind, module)| self.renamed_data(kind, formal, module));
         }
+        // Only an editor goes on without a module that it cannot find.
+        let Some(module) = module else { return };
         let connections = self.connect(run, module);
         self.resolution.connections.insert(run.module.id, connections);
     }
@@ -77,7 +79,8 @@ impl<'a> Resolver<'a, '_> {
             let problem = undeclared("signal", &needed, self.signals.keys().map(Name::as_str))
                 .label(formal.span, format!("`{module}` needs it"))
                 .help(format!("declare it, or bind it: `run {module} [signal Yours / {}]`", formal.name));
-            self.problems.push(problem);
+            // Its place is the name of the module, which is not what is misspelt.
+            self.problems.push(Problem { fix: None, ..problem });
         }
         found.unwrap_or(Target::Unknown)
     }

@@ -169,10 +169,9 @@ impl<'a> Resolver<'a, '_> {
         let mark = self.handled.mark();
         names().for_each(|name| self.handled.bind(name.name.clone(), name.id));
         let needs_tests = self.ast.only_handled(traps, handlers).is_none();
-        self.cases(handlers, |it, &test| {
-            if needs_tests {
-                it.test(test, Tested::Traps)
-            }
+        self.cases(handlers, |it, &test| match it.ast.lone_name(test).filter(|_| !needs_tests) {
+            Some(name) => it.handled_trap(name),
+            None => it.test(test, Tested::Traps),
         });
         self.handled.unwind(mark);
     }

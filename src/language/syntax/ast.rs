@@ -19,7 +19,8 @@ pub struct Ast {
     pub data: Vec<Data>,
     pub stmts: PrimaryMap<StmtId, Spanned<Stmt>>,
     pub exprs: PrimaryMap<ExprId, Spanned<Expr>>,
-    names: u32,
+    /// Where each name stands.
+    pub names: PrimaryMap<NameId, Span>,
 }
 
 impl Ast {
@@ -29,8 +30,7 @@ impl Ast {
     }
 
     pub fn ident(&mut self, name: &str, span: Span) -> Ident {
-        self.names += 1;
-        Ident { name: name.into(), span, id: NameId(self.names - 1) }
+        Ident { name: name.into(), span, id: self.names.push(span) }
     }
 
     /// The operands of `a and b and ...`, where `op` is the `and`.
@@ -57,7 +57,7 @@ impl Ast {
     }
 
     /// The name that a test consists of, if it is no more.
-    fn lone_name(&self, mut test: ExprId) -> Option<&Ident> {
+    pub fn lone_name(&self, mut test: ExprId) -> Option<&Ident> {
         loop {
             test = match &self.exprs[test].node {
                 Expr::Name(name) => return Some(name),

@@ -99,7 +99,11 @@ impl<'a> Lexer<'a> {
         }
         if let Some(&(sign, kind)) = BORROWED.iter().find(|(sign, _)| rest.starts_with(sign)) {
             let problem = self.reject(sign.len(), format!("`{sign}` is not an Esterel operator"));
-            problems.push(problem.help(format!("write `{}`", kind.spelling())));
+            problems.push(problem.help(format!("write `{}`", kind.spelling())).fix(if kind == Kind::Not {
+                "not "
+            } else {
+                kind.spelling()
+            }));
             return Some(kind);
         }
         if let Some(&(sign, kind)) = SYMBOLS.iter().find(|(sign, _)| rest.starts_with(sign)) {
@@ -167,7 +171,7 @@ impl<'a> Lexer<'a> {
             );
             self.skip_past("*/");
         } else if rest.starts_with("//") && !self.renames_division() {
-            problems.push(self.reject(2, "`//` does not start a comment in Esterel").help("write `%`"));
+            problems.push(self.reject(2, "`//` does not start a comment in Esterel").help("write `%`").fix("%"));
             self.skip_past("\n");
         } else if rest.starts_with('#') && !self.in_relation {
             problems.push(self.hash_line());
@@ -186,7 +190,8 @@ impl<'a> Lexer<'a> {
         if !DIRECTIVES.contains(&&from_word[..from_word.len() - after_word.len()]) {
             return self
                 .reject(1, "`#` belongs in a `relation`, and does not start a comment")
-                .help("write `%` for a comment");
+                .help("write `%` for a comment")
+                .fix("%");
         }
         let help = "name every source file on the command line; write `constant N = 3 : integer;` for `#define`";
         self.reject(self.rest().len() - after_word.len(), "tickwire does not run the C preprocessor").help(help)

@@ -9,7 +9,9 @@ mod parser;
 mod token;
 mod tree;
 
-pub use token::{is_keyword, lower_case_help};
+pub use parser::parse_file;
+pub use token::{KEYWORDS, Kind, Token, is_keyword, lower_case_help};
+pub use tree::{Child, ExpressionKind, NodeId, NodeKind, Parents, StatementKind, Tree};
 
 use self::ast::{Ast, ExprId};
 use crate::base::source::{File, Problems};
@@ -17,11 +19,15 @@ use crate::base::source::{File, Problems};
 /// Parses `files` into one tree.
 pub fn parse(files: &[File], problems: &mut Problems) -> Ast {
     let mut ast = Ast::default();
-    for file in files {
-        let tree = parser::parse_file(file, ast.size(), problems);
-        abstraction::add_file(&tree, &mut ast);
-    }
+    files.iter().for_each(|file| _ = parse_into(file, &mut ast, problems));
     ast
+}
+
+/// Adds a file to `ast`, and gives its concrete tree.
+pub fn parse_into<'a>(file: &'a File, ast: &mut Ast, problems: &mut Problems) -> Tree<'a> {
+    let tree = parse_file(file, ast.size(), problems);
+    abstraction::add_file(&tree, ast);
+    tree
 }
 
 /// Parses a whole file as one expression: the value of a `-D`.

@@ -3,6 +3,8 @@
 //! It is two flat vectors. The trees of `rowan` and `cstree` are freed by recursion, which a sum of a million terms
 //! would not survive.
 
+use std::ops::Range;
+
 use smallvec::SmallVec;
 
 use super::lexer::is_blank;
@@ -168,6 +170,13 @@ pub struct Parts {
     pub tokens: SmallVec<[Token; 4]>,
 }
 
+/// The same in the order of the text, with a token as its index.
+#[derive(Clone, Copy)]
+pub enum Child {
+    Token(usize),
+    Node(NodeId),
+}
+
 impl Parts {
     pub fn token(&self, kind: Kind) -> Option<Token> {
         self.tokens.iter().copied().find(|token| token.kind == kind)
@@ -175,6 +184,22 @@ impl Parts {
 
     pub fn has(&self, kind: Kind) -> bool {
         self.token(kind).is_some()
+    }
+}
+
+pub struct Parents {
+    pub of_token: Vec<NodeId>,
+    of_node: Vec<NodeId>,
+}
+
+impl Parents {
+    pub fn of(&self, node: NodeId) -> NodeId {
+        self.of_node[node.0 as usize]
+    }
+
+    /// The node and those around it, up to the root.
+    pub fn outward(&self, node: NodeId) -> impl Iterator<Item = NodeId> {
+        std::iter::successors(Some(node), |&inner| Some(self.of(inner)).filter(|&outer| outer != inner))
     }
 }
 
@@ -217,6 +242,39 @@ impl Tree<'_> {
         parts.nodes.reverse();
         parts.tokens.reverse();
         parts
+    }
+
+    pub fn ids(&self) -> impl Iterator<Item = NodeId> + use<> {
+        (0..self.nodes.len() as u32).map(NodeId)
+    }
+
+    /// The indices of the tokens in a node and in those inside it.
+    pub fn range(&self, id: NodeId) -> Range<usize> {
+        let node = self.nodes[id.0 as usize];
+        node.start.token as usize..node.end_token as usize
+    }
+
+    pub fn children(&self, id: NodeId) -> Vec<Child> {
+        let (mut children, mut at) = (Vec::new(), self.range(id).start);
+        for node in self.parts(id).nodes {
+            children.extend((at..self.range(node).start).map(Child::Token).chain([Child::Node(node)]));
+            at = self.range(node).end;
+        }
+        children.extend((at..self.range(id).end).map(Child::Token));
+        children
+    }
+
+    /// The node that each token is directly in, and that of each node. The root is its own.
+    pub fn parents(&self) -> Parents {
+        let mut parents =
+            Parents { of_token: vec![self.root(); self.tokens.len()], of_node: vec![self.root(); self.nodes.len()] };
+        for (id, child) in self.ids().flat_map(|id| self.children(id).into_iter().map(move |child| (id, child))) {
+            match child {
+                Child::Token(token) => parents.of_token[token] = id,
+                Child::Node(node) => parents.of_node[node.0 as usize] = id,
+            }
+        }
+        parents
     }
 
     /// Whether the root's tokens and the trivia, with blanks between them, make up the whole file.

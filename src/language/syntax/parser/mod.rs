@@ -269,10 +269,15 @@ impl<'a> Parser<'a> {
         let before = self.tokens[self.at.saturating_sub(1)].span;
         let shouted = Some(self.text(before)).filter(|word| !word.contains(char::is_lowercase));
         Box::new(match (kind, lower_case_help(text), shouted.and_then(lower_case_help)) {
-            (_, Some(help), _) => problem.help(help),
-            (_, _, Some(help)) => problem.label(before, "this is read as a name").help(help),
+            (_, Some(help), _) => problem.help(help).fix(text.to_lowercase()),
+            (_, _, Some(help)) => problem
+                .label(before, "this is read as a name")
+                .help(help)
+                .fix_at(before, self.text(before).to_lowercase()),
             (Kind::Name, ..) if text.len() > 3 => problem.suggest(text, KEYWORDS.iter().copied()),
-            (Kind::Parallel, ..) => problem.help("`||` stands between statements; between conditions, write `or`"),
+            (Kind::Parallel, ..) => {
+                problem.help("`||` stands between statements; between conditions, write `or`").fix("or")
+            }
             _ => problem,
         })
     }

@@ -117,14 +117,14 @@ impl Parser<'_> {
 
     fn missing(&mut self, separator: &str, problem: Problem) {
         let end = self.tokens[self.at - 1].span.end;
-        self.report(problem.label(Span { start: end, end }, format!("add `{separator}` here")));
+        self.report(problem.label(Span { start: end, end }, format!("add `{separator}` here")).fix(separator));
         self.resumed_at = None;
     }
 
     /// Reads `wanted`, or reports and accepts the `mistaken` token that people write for it.
     pub(super) fn eat_or_correct(&mut self, wanted: Kind, mistaken: Kind, why: &str) -> bool {
         if self.peek() == mistaken {
-            self.report(self.expected(&describe(wanted)).help(why));
+            self.report(self.expected(&describe(wanted)).help(why).fix(wanted.spelling()));
             return self.eat(mistaken);
         }
         self.eat(wanted)
