@@ -22,6 +22,7 @@ mod api;
 mod base;
 #[cfg(feature = "cli")]
 mod cli;
+mod editor;
 mod hardware;
 #[cfg(feature = "cli")]
 mod inspect;

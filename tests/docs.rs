@@ -1,4 +1,4 @@
-//! The manual's programs compile, or are refused as it says, and its links lead somewhere.
+//! The manual's programs compile and are formatted, or are refused as it says, and its links lead somewhere.
 
 mod common;
 
@@ -60,10 +60,11 @@ fn programs_pass_check_or_fail_with_their_stated_code() {
             let Some(rest) = tag.strip_prefix("esterel") else { continue };
             // Shown only if the test fails, when the last one is at fault.
             println!("{}:\n{program}\n", path.display());
-            let outcome = Scratch::with("block.strl", &program).tickwire("check block.strl");
+            let scratch = Scratch::with("block.strl", program + "\n");
+            let outcome = scratch.tickwire("check block.strl");
             match rest.strip_prefix(",error=") {
                 Some(code) => outcome.fails_with(code),
-                None => outcome.succeeds(),
+                None => outcome.succeeds() + &scratch.tickwire("fmt --check block.strl").succeeds(),
             };
             programs += 1;
         }

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use common::project;
 
 /// Each may name only those before it.
-const ORDER: [&str; 23] = [
+const ORDER: [&str; 24] = [
     "base::support",
     "base::source",
     "base::model",
@@ -28,6 +28,7 @@ const ORDER: [&str; 23] = [
     "sim",
     "inspect::explain",
     "inspect::report",
+    "editor",
     "pipeline",
     "cli",
     "testing",

@@ -7,6 +7,7 @@ mod console;
 mod cosim;
 mod explain;
 mod files;
+mod fmt;
 mod interrupt;
 mod project;
 mod randomness;
@@ -79,6 +80,9 @@ enum Command {
         after_help = "Example:\n  tickwire explain abro.strl --scenario abro.eso --instant 3 --signal O --maze why.svg"
     )]
     Explain(explain::Explain),
+    /// Format source files in place, changing only blanks
+    #[command(after_help = "Example:\n  tickwire fmt --check *.strl")]
+    Fmt(fmt::Fmt),
     /// Print a script that completes tickwire's arguments in a shell
     #[command(
         after_help = "Example:\n  tickwire completions bash > ~/.local/share/bash-completion/completions/tickwire"
@@ -103,6 +107,7 @@ pub fn run_command_line() -> ExitCode {
         Command::Rewrite(command) => command.run(console),
         Command::Verify(command) => command.run(console),
         Command::Explain(command) => command.run(console),
+        Command::Fmt(command) => command.run(console),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "tickwire", &mut script);

@@ -80,6 +80,11 @@ pub fn netlist(bytes: &[u8]) {
     }
 }
 
+/// A file is refused, or only its blanks change, and only once.
+pub fn format(bytes: &[u8]) {
+    super::formatting::format_twice(bytes);
+}
+
 /// A scenario is refused or runs, on a program with every kind of port.
 pub fn scenario(bytes: &[u8]) {
     const PROGRAM: &str = "module M: input A, B, R, Rx, Send : unsigned<[8]>, N : integer, F : float, T : string;

@@ -7,6 +7,7 @@ mod checks;
 mod engines;
 mod exhaustive;
 mod expansions;
+mod formatter;
 #[cfg(feature = "cli")]
 mod mazes;
 mod names;
@@ -18,6 +19,7 @@ mod proofs;
 mod rewriting;
 
 use std::cell::RefCell;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use proptest::test_runner::{Config, RngSeed, TestCaseError, TestRunner};
@@ -44,6 +46,14 @@ const LONG_RUN: usize = 3 * BLOCK;
 
 fn setting(name: &str, default: u64) -> u64 {
     std::env::var(name).map_or(default, |text| text.parse().expect("a number"))
+}
+
+/// Those in the folders inside it too, in order.
+fn sources_under(folder: &Path) -> Vec<PathBuf> {
+    let mut paths: Vec<_> = folder.read_dir().unwrap().map(|entry| entry.unwrap().path()).collect();
+    paths.sort();
+    let inner = |path: PathBuf| if path.is_dir() { sources_under(&path) } else { vec![path] };
+    paths.into_iter().flat_map(inner).filter(|path| path.extension().is_some_and(|it| it == "strl")).collect()
 }
 
 /// Checks `property` on random programs, and gives how many that was.

@@ -7,7 +7,7 @@ use std::path::Path;
 use proptest::prop_assert_eq;
 
 use super::programs::load;
-use super::{Checked, Flavor, Sample, all_probes, close, for_programs, go_on, lower, random_frame};
+use super::{Checked, Flavor, Sample, all_probes, close, for_programs, go_on, lower, random_frame, sources_under};
 use crate::base::model::ProbeKind;
 use crate::base::support::names::Namespace;
 use crate::base::support::{HashMap, Name, SecondaryMap, mask};
@@ -118,12 +118,8 @@ fn in_random_programs() {
 }
 
 fn try_folder(folder: &Path, compared: &mut usize) {
-    for path in folder.read_dir().expect("the folder can be read").flatten().map(|entry| entry.path()) {
-        if path.is_dir() {
-            try_folder(&path, compared);
-        } else if path.extension().is_some_and(|it| it == "strl")
-            && let Ok(program) = load(&String::from_utf8_lossy(&std::fs::read(&path).expect("a program can be read")))
-        {
+    for path in sources_under(folder) {
+        if let Ok(program) = load(&String::from_utf8_lossy(&std::fs::read(&path).expect("a program can be read"))) {
             let needs = Needs::of(&program);
             let can_run = require_hardware(&program, &needs).and(require_runnable(&program, &needs)).is_ok();
             if can_run && program.symbols.memories.is_empty() {

@@ -1,0 +1,26 @@
+//! What must hold of the formatter, on any text.
+
+use crate::base::source::{Sources, encode_like};
+use crate::editor;
+
+fn read(bytes: &[u8]) -> Option<Sources> {
+    let mut sources = Sources::default();
+    sources.add("formatted.strl", bytes).ok().map(|()| sources)
+}
+
+/// As `tickwire fmt` would save it. `None` if it does not parse.
+fn formatted(bytes: &[u8]) -> Option<Vec<u8>> {
+    Some(encode_like(&editor::format(&read(bytes)?.files[0]).ok()?, bytes))
+}
+
+/// Formats a file, and requires that only blanks change, and that a second run changes nothing. That no blank splits or
+/// joins a token, the formatter itself checks.
+pub fn format_twice(bytes: &[u8]) -> Option<String> {
+    let once = formatted(bytes)?;
+    let text = |bytes: &[u8]| read(bytes).expect("it has been read before").files.remove(0).text;
+    let ink = |bytes: &[u8]| text(bytes).replace(char::is_whitespace, "");
+    assert_eq!(ink(&once), ink(bytes), "more than blanks has changed");
+    let twice = formatted(&once).expect("formatted text parses");
+    assert!(once == twice, "a second run changes\n{}\nto\n{}", text(&once), text(&twice));
+    Some(text(&once))
+}
