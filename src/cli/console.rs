@@ -19,6 +19,8 @@ pub enum Failure {
     ClosedPipe,
     /// The process is about to end by the signal that it was sent.
     Interrupted,
+    /// The status says all that there is to say.
+    Silent,
 }
 
 /// For a problem with no place in any source.

@@ -9,6 +9,7 @@ mod explain;
 mod files;
 mod fmt;
 mod interrupt;
+mod lsp;
 mod project;
 mod randomness;
 mod report;
@@ -83,6 +84,9 @@ enum Command {
     /// Format source files in place, changing only blanks
     #[command(after_help = "Example:\n  tickwire fmt --check *.strl")]
     Fmt(fmt::Fmt),
+    /// Run a language server on standard input and output
+    #[command(after_help = "Example:\n  tickwire lsp      as the command of an editor's client")]
+    Lsp(lsp::Lsp),
     /// Print a script that completes tickwire's arguments in a shell
     #[command(
         after_help = "Example:\n  tickwire completions bash > ~/.local/share/bash-completion/completions/tickwire"
@@ -108,6 +112,7 @@ pub fn run_command_line() -> ExitCode {
         Command::Verify(command) => command.run(console),
         Command::Explain(command) => command.run(console),
         Command::Fmt(command) => command.run(console),
+        Command::Lsp(command) => command.run(),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "tickwire", &mut script);
@@ -116,6 +121,7 @@ pub fn run_command_line() -> ExitCode {
     };
     let status = match outcome {
         Ok(()) | Err(Failure::ClosedPipe | Failure::Interrupted) => ExitCode::SUCCESS,
+        Err(Failure::Silent) => ExitCode::FAILURE,
         Err(Failure::Diagnosed(diagnostics)) => {
             diagnostics.iter().for_each(|diagnostic| console.show(diagnostic));
             let is_environment =
