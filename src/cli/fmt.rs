@@ -38,21 +38,12 @@ impl Fmt {
         for path in &self.files {
             let (original, mut sources) = (read(path)?, Sources::default());
             sources.add(&if is_standard_input(path) { "<stdin>".into() } else { path.to_string_lossy() }, &original)?;
-            let outcome = editor::format(&sources.files[0]).map(|text| (encode_like(&text, &original), text));
-            let problems = match outcome {
-                Err(problems) => problems,
-                Ok((bytes, text)) if self.check && bytes != original => Problems::from(would_change(&sources, &text)),
-                Ok(_) if self.check => continue,
-                Ok((bytes, _)) => {
-                    if is_standard_input(path) {
-                        printed.extend(bytes);
-                    } else if bytes != original {
-                        changed.push((path.canonicalize().unwrap_or(path.clone()), path, bytes));
-                    }
-                    continue;
-                }
-            };
-            errors.extend(Diagnostics::new(problems, &sources).0);
+            match self.formatted(&sources, &original) {
+                Err(problems) => errors.extend(Diagnostics::new(problems, &sources).0),
+                Ok(bytes) if is_standard_input(path) && !self.check => printed.extend(bytes),
+                Ok(bytes) if bytes == original => {}
+                Ok(bytes) => changed.push((path.canonicalize().unwrap_or(path.clone()), path, bytes)),
+            }
         }
         if !errors.is_empty() {
             return Err(Failure::Diagnosed(Diagnostics(errors)));
@@ -61,6 +52,16 @@ impl Fmt {
         changed.dedup_by(|a, b| a.0 == b.0);
         Outputs::beside([]).write_all(changed.iter().map(|(_, path, bytes)| (path.as_path(), &bytes[..])))?;
         console.print(printed)
+    }
+
+    fn formatted(&self, sources: &Sources, original: &[u8]) -> Result<Vec<u8>, Problems> {
+        let file = &sources.files[0];
+        let text = editor::format(file)?;
+        let Some(bytes) = encode_like(&text, original) else {
+            let problem = Problem::error(Code::Syntax, format!("`{}` cannot be saved again as it was", file.name));
+            return Err(problem.note("it has a broken character, or a control code").help("save it as UTF-8").into());
+        };
+        if self.check && bytes != original { Err(would_change(sources, &text).into()) } else { Ok(bytes) }
     }
 }
 

@@ -8,9 +8,9 @@ fn read(bytes: &[u8]) -> Option<Sources> {
     sources.add("formatted.strl", bytes).ok().map(|()| sources)
 }
 
-/// As `tickwire fmt` would save it. `None` if it does not parse.
+/// As `tickwire fmt` would save it. `None` if it is refused.
 fn formatted(bytes: &[u8]) -> Option<Vec<u8>> {
-    Some(encode_like(&editor::format(&read(bytes)?.files[0]).ok()?, bytes))
+    encode_like(&editor::format(&read(bytes)?.files[0]).ok()?, bytes)
 }
 
 /// Formats a file, and requires that only blanks change, and that a second run changes nothing. That no blank splits or

@@ -88,6 +88,13 @@ fn the_encoding_and_the_line_ends_stay() {
 }
 
 #[test]
+fn a_file_that_ends_in_half_a_character_is_left_alone() {
+    let scratch = Scratch::with("m.strl", b"%\0 \0x");
+    scratch.tickwire("fmt m.strl").fails_with("syntax");
+    assert_eq!(scratch.read("m.strl"), "%\0 \0x");
+}
+
+#[test]
 fn check_names_the_first_change_and_writes_nothing() {
     let scratch = Scratch::with("m.strl", UNTIDY);
     assert_contains(&scratch.tickwire("fmt --check m.strl").fails_with("stale"), "m.strl:1:9");

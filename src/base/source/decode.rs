@@ -100,8 +100,9 @@ impl<R: BufRead> Lines<R> {
 }
 
 /// Saves `text` as `original` was saved: with its encoding, its byte-order mark, its commonest line end and its Ctrl-Z.
-/// But for blanks, `text` has the characters of `original`, in their order.
-pub fn encode_like(text: &str, original: &[u8]) -> Vec<u8> {
+/// But for blanks, `text` has the characters of `original`, in their order. `None` if that would not read back as `text`,
+/// as when the original ends in half a character.
+pub fn encode_like(text: &str, original: &[u8]) -> Option<Vec<u8>> {
     let encoding = sniff(original);
     let characters = characters(original, encoding);
     let count =
@@ -122,11 +123,20 @@ pub fn encode_like(text: &str, original: &[u8]) -> Vec<u8> {
         match character {
             '\n' => bytes.extend(line_end.chars().flat_map(ascii)),
             _ if character.is_ascii() => bytes.extend(ascii(character)),
-            _ => bytes.extend(rest.find(|it| it.0 == character).expect("the text has the original's characters").1),
+            _ => bytes.extend(rest.find(|it| it.0 == character)?.1),
         }
     }
     bytes.extend(characters.last().filter(|last| last.0 == CTRL_Z).into_iter().flat_map(|last| last.1));
-    bytes
+    (decode(&bytes).ok()? == text).then_some(bytes)
+}
+
+/// A whole file, with LF after each line.
+pub fn decode(bytes: &[u8]) -> io::Result<String> {
+    let (mut lines, mut text) = (Lines::new(bytes), String::with_capacity(bytes.len() + 1));
+    while lines.append_line(&mut text)? {
+        text.push('\n');
+    }
+    Ok(text)
 }
 
 /// Each with the bytes that it is read from.

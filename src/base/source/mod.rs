@@ -88,10 +88,7 @@ impl Sources {
         if self.next_base() + bytes.len() > limits::TEXT_BYTES {
             return Err(too_large());
         }
-        let (mut lines, mut text) = (Lines::new(bytes), String::with_capacity(bytes.len() + 1));
-        while lines.append_line(&mut text).map_err(|_| too_large())? {
-            text.push('\n');
-        }
+        let mut text = decode::decode(bytes).map_err(|_| too_large())?;
         text.pop();
         self.add_text(name, text, 1);
         Ok(())
