@@ -4,6 +4,7 @@
 //! decides: first invariants, then registers that can go, and then, on a network of four-input LUTs, ways to compute
 //! one LUT from others so that a third is no longer needed (after Mishchenko and Brayton's `mfs`).
 
+mod divisors;
 mod invariants;
 mod mapping;
 mod merging;
@@ -15,6 +16,7 @@ mod resubstitution;
 mod speed;
 mod support;
 mod table;
+mod window;
 mod writeback;
 
 use self::oracle::Oracle;

@@ -1,19 +1,20 @@
 //! Computes LUTs from other nodes than before, so that they need fewer inputs, or so that a LUT or a flip-flop goes.
+//!
+//! For one node: its [`Window`] says in which patterns its value matters, [`Divisors`] lists what it could read, and a
+//! [`Search`] finds a few of those that give that value. The oracle then proves the plan, or adds the pattern that refutes it.
 
-use smallvec::SmallVec;
+use super::divisors::{Divisors, Timing};
 
 use super::network::{Fanins, Kind, Network, NodeId, is_lut};
 use super::oracle::{Oracle, Signature, WORDS};
-use super::support::{MOST_DIVISORS, Search};
+use super::support::Search;
 use super::table::{LUT_INPUTS, Table};
-use crate::base::support::SecondaryMap;
+use super::window::Window;
 use crate::hardware::logic::Lit;
 use crate::hardware::prove::{Budget, Exhausted};
 
 /// Counterexamples after which a node is left alone.
 const MOST_TRIES: usize = 5;
-/// A node's don't-cares are taken from at most this many nodes after it.
-const WINDOW: usize = 8;
 /// A node with more readers than this is not worth trying to do without.
 const MOST_READERS: usize = 4;
 /// Work of the search for a support that counts as one step of the budget.
@@ -23,12 +24,8 @@ pub struct Resubstitution<'a, 'b> {
     pub network: &'a mut Network,
     pub oracle: &'a mut Oracle<'b>,
     pub budget: &'a mut Budget<'b>,
-    /// No path may get longer than this.
-    pub depth: u32,
-    /// While a node is being made faster, the latest that its fanins may be.
-    pub latest_fanin: u32,
-    marks: SecondaryMap<NodeId, u32>,
-    mark: u32,
+    pub timing: Timing,
+    divisors: Divisors,
 }
 
 /// A new way to compute a node.
@@ -38,24 +35,10 @@ pub struct Plan {
     pub table: Table,
 }
 
-/// The nodes that follow a changed one, up to those whose values must stay.
-struct Window {
-    /// The changed node first, in order.
-    nodes: SmallVec<[NodeId; WINDOW]>,
-    is_root: SmallVec<[bool; WINDOW]>,
-}
-
 impl<'a, 'b> Resubstitution<'a, 'b> {
     pub fn new(network: &'a mut Network, oracle: &'a mut Oracle<'b>, budget: &'a mut Budget<'b>) -> Self {
-        Self {
-            depth: network.depth(),
-            latest_fanin: u32::MAX,
-            network,
-            oracle,
-            budget,
-            marks: SecondaryMap::new(),
-            mark: 0,
-        }
+        let timing = Timing { depth: network.depth(), latest_fanin: u32::MAX };
+        Self { network, oracle, budget, timing, divisors: Divisors::default() }
     }
 
     /// Works until nothing is gained or the budget is spent; the network is sound after every step.
@@ -68,6 +51,7 @@ impl<'a, 'b> Resubstitution<'a, 'b> {
         shallower
     }
 
+    /// Goes over all nodes until a round gains nothing, or only `reserve` is left of the budget.
     pub fn improve(&mut self, reserve: u64) -> Result<(), Exhausted> {
         loop {
             let before = self.network.area();
@@ -93,12 +77,13 @@ impl<'a, 'b> Resubstitution<'a, 'b> {
     fn shrink(&mut self, id: NodeId) -> Result<(), Exhausted> {
         let (node, owned) = (&self.network[id], self.network.owned_by(id));
         let inside: usize = owned[1..].iter().map(|&it| self.network[it].cost()).sum();
-        let most = match node.fanins.len() {
+        let most_inputs = match node.fanins.len() {
             0 => return Ok(()),
             _ if self.network.is_fixed[id] => return Ok(()),
             _ if node.cost() == 0 && node.kind == Kind::Lut => return self.bypass(id),
             // A driver that is a wire to a LUT of its own has nothing to gain by becoming that LUT.
             _ if node.kind == Kind::Driver && node.cost() == 0 => 0,
+            // Any inputs will do that free the LUTs which only this one reads.
             _ if inside > 0 => node.capacity(),
             inputs => inputs - usize::from(inputs > 1 || node.kind != Kind::Driver),
         };
@@ -106,7 +91,7 @@ impl<'a, 'b> Resubstitution<'a, 'b> {
         let inputs = node.fanins.len();
         let is_better =
             |plan: &Plan| usize::from(is_lut(&plan.fanins, plan.table)) < gain || plan.fanins.len() < inputs;
-        self.replace(id, &owned, most, is_better)?;
+        self.replace(id, &owned, most_inputs, is_better)?;
         if self.network.is_live(id) && self.network[id].kind == Kind::Lut && self.network[id].fanins.len() <= 1 {
             self.bypass(id)
         } else {
@@ -155,8 +140,10 @@ impl<'a, 'b> Resubstitution<'a, 'b> {
             if network[reader].cost() == 0 && wires >= saved { 1 } else { network[reader].capacity() }
         };
         readers.sort_by_key(|&reader| std::cmp::Reverse(self.network[reader].fanins.len()));
+        // To change only some readers gains nothing, so first see that the patterns allow it for all.
         for &reader in readers.iter().filter(|_| readers.len() > 1) {
-            let (care, divisors) = (self.care(&self.window(reader)), self.divisors(reader, &owned));
+            let care = Window::after(reader, self.network).care(self.network, self.oracle);
+            let divisors = self.divisors(reader, &owned);
             if self.plan(reader, &care, &divisors, most(self.network, reader), &mut Vec::new())?.is_none() {
                 return Ok(());
             }
@@ -179,39 +166,51 @@ impl<'a, 'b> Resubstitution<'a, 'b> {
         most: usize,
         is_wanted: impl Fn(&Plan) -> bool,
     ) -> Result<bool, Exhausted> {
-        let (window, divisors, mut sets) = (self.window(id), self.divisors(id, barred), Vec::new());
+        let (window, divisors, mut sets) = (Window::after(id, self.network), self.divisors(id, barred), Vec::new());
         for _ in 0..MOST_TRIES {
-            let care = self.care(&window);
+            let care = window.care(self.network, self.oracle);
             let Some(plan) = self.plan(id, &care, &divisors, most, &mut sets)?.filter(&is_wanted) else { break };
             let lit = self.oracle.lit(plan.table, plan.fanins.iter().map(|&fanin| self.network[fanin].lit));
             // If it agrees on every pattern it is probably equal outright, which is cheaper to prove.
             let is_outright = self.signature(&plan) == self.oracle.signatures[id];
-            let matters = if is_outright { Lit::TRUE } else { self.care_lit(&window) };
+            let matters = if is_outright { Lit::TRUE } else { window.care_lit(self.network, self.oracle) };
             if !self.oracle.proves_equal(self.network, [self.network[id].lit, lit], matters, self.budget)? {
                 continue;
             }
             let node = &mut self.network.nodes[id];
             (node.fanins, node.table, node.lit) = (plan.fanins, plan.table, lit);
-            for (&changed, &is_root) in window.nodes.iter().zip(&window.is_root).filter(|_| !is_outright) {
-                if !is_root || self.oracle.care(changed).is_some() {
-                    let node = &self.network[changed];
-                    let lit = self.oracle.lit(node.table, node.fanins.iter().map(|&fanin| self.network[fanin].lit));
-                    self.network.nodes[changed].lit = lit;
-                    self.oracle.simulate(self.network, changed, 0..WORDS);
-                }
+            if !is_outright {
+                self.recompute(&window);
             }
             return self.refresh().map(|()| true);
         }
         Ok(false)
     }
 
-    pub fn signature(&self, plan: &Plan) -> Signature {
+    /// Renews the functions and the signatures that a change has touched. A root keeps its own, unless it has don't-cares.
+    fn recompute(&mut self, window: &Window) {
+        for (id, is_root) in window.nodes() {
+            if !is_root || self.oracle.care(id).is_some() {
+                let node = &self.network[id];
+                let lit = self.oracle.lit(node.table, node.fanins.iter().map(|&fanin| self.network[fanin].lit));
+                self.network.nodes[id].lit = lit;
+                self.oracle.simulate(self.network, id, 0..WORDS);
+            }
+        }
+    }
+
+    pub fn divisors(&mut self, id: NodeId, barred: &[NodeId]) -> Vec<NodeId> {
+        self.divisors.of(id, barred, self.network, &self.timing)
+    }
+
+    fn signature(&self, plan: &Plan) -> Signature {
         let operand =
             |place: usize| plan.fanins.get(place).map_or(&[0; WORDS], |&fanin| &self.oracle.signatures[fanin]);
         let operands: [&Signature; LUT_INPUTS] = std::array::from_fn(operand);
         std::array::from_fn(|word| plan.table.apply(operands.map(|operand| operand[word])))
     }
 
+    /// One that agrees with `id` in the patterns of `care`. `sets` carries what earlier searches for this node have learnt.
     pub fn plan(
         &mut self,
         id: NodeId,
@@ -228,129 +227,6 @@ impl<'a, 'b> Resubstitution<'a, 'b> {
         self.budget.spend(search.work / WORK_PER_STEP + divisors.len() as u64 / 2 + 10)?;
         Ok(found
             .map(|(chosen, table)| Plan { fanins: chosen.into_iter().map(|index| divisors[index]).collect(), table }))
-    }
-
-    fn window(&self, id: NodeId) -> Window {
-        let network = &*self.network;
-        let mut window = Window { nodes: smallvec::smallvec![id], is_root: SmallVec::new() };
-        while let Some(&node) = window.nodes.get(window.is_root.len()) {
-            let new: SmallVec<[NodeId; WINDOW]> =
-                network.readers[node].iter().take(WINDOW).copied().filter(|it| !window.nodes.contains(it)).collect();
-            let is_root = network.readers[node].is_empty()
-                || network.readers[node].len() >= WINDOW
-                || window.nodes.len() + new.len() > WINDOW;
-            window.is_root.push(is_root);
-            window.nodes.extend(new.into_iter().filter(|_| !is_root));
-            window.nodes[window.is_root.len()..].sort_by_key(|&node| network.place[node]);
-        }
-        window
-    }
-
-    /// The patterns in which inverting the window's first node changes one of its roots.
-    fn care(&self, window: &Window) -> Signature {
-        let signatures = &self.oracle.signatures;
-        let (mut flipped, mut care) = (SmallVec::<[Signature; WINDOW]>::new(), [0; WORDS]);
-        for (&id, &is_root) in window.nodes.iter().zip(&window.is_root) {
-            let node = &self.network[id];
-            let operand = |place: usize| {
-                let fanin = node.fanins.get(place).copied().unwrap_or(id);
-                window.nodes[..flipped.len()]
-                    .iter()
-                    .position(|&it| it == fanin)
-                    .map_or(&signatures[fanin], |at| &flipped[at])
-            };
-            let operands: [&Signature; LUT_INPUTS] = std::array::from_fn(operand);
-            let value: Signature = match flipped.len() {
-                0 => signatures[id].map(|word| !word),
-                _ => std::array::from_fn(|word| node.table.apply(operands.map(|operand| operand[word]))),
-            };
-            let matters = self.oracle.care(id).map_or(&[u64::MAX; WORDS], |care| care.1);
-            (0..WORDS)
-                .filter(|_| is_root)
-                .for_each(|word| care[word] |= (value[word] ^ signatures[id][word]) & matters[word]);
-            flipped.push(value);
-        }
-        care
-    }
-
-    /// The same condition, exactly.
-    fn care_lit(&mut self, window: &Window) -> Lit {
-        let (mut versions, mut changes) = ([vec![Lit::FALSE], vec![Lit::TRUE]], Vec::new());
-        for (index, &id) in window.nodes.iter().enumerate() {
-            let node = &self.network[id];
-            for lits in versions.iter_mut().filter(|_| index > 0) {
-                let operand = |&fanin: &NodeId| {
-                    window.nodes[..index]
-                        .iter()
-                        .position(|&it| it == fanin)
-                        .map_or(self.network[fanin].lit, |at| lits[at])
-                };
-                let lit = self.oracle.lit(node.table, node.fanins.iter().map(operand));
-                lits.push(lit);
-            }
-            if window.is_root[index] {
-                let (differs, matters) =
-                    (self.oracle.aig.xor(versions[0][index], versions[1][index]), self.oracle.care(id).map(|it| it.0));
-                changes.push(self.oracle.aig.and(differs, matters.unwrap_or(Lit::TRUE)));
-            }
-        }
-        self.oracle.aig.any(changes)
-    }
-
-    /// Nodes that `id` could read: those before it, those that read only these, and then flip-flops and inputs.
-    pub fn divisors(&mut self, id: NodeId, barred: &[NodeId]) -> Vec<NodeId> {
-        let network = &*self.network;
-        self.mark += 1;
-        let (marks, mark) = (&mut self.marks, self.mark);
-        let (mut found, mut next) = (vec![id], 0);
-        marks[id] = mark;
-        while let Some(&node) = found.get(next).filter(|_| found.len() < MOST_DIVISORS / 2) {
-            next += 1;
-            found.extend(
-                network[node].fanins.iter().filter(|&&fanin| std::mem::replace(&mut marks[fanin], mark) != mark),
-            );
-        }
-        marks[id] = 0;
-        let sources = network.flops.iter().map(|flop| flop.0).filter(|&flop| network.is_live(flop));
-        let is_small = network.order.len() < 2 * MOST_DIVISORS;
-        found.extend(
-            sources
-                .filter(|&flop| {
-                    (is_small || network.readers[flop].len() > MOST_READERS)
-                        && std::mem::replace(&mut marks[flop], mark) != mark
-                })
-                .take(MOST_DIVISORS / 3),
-        );
-        next = 1;
-        while let Some(&node) = found.get(next).filter(|_| found.len() < MOST_DIVISORS) {
-            next += 1;
-            for &reader in network.readers[node]
-                .iter()
-                .take(24)
-                .filter(|&&reader| reader != id && network[reader].kind == Kind::Lut)
-            {
-                let is_free = |&fanin: &NodeId| {
-                    marks[fanin] == mark || network[fanin].fanins.is_empty() && !network.is_tainted[fanin]
-                };
-                if marks[reader] != mark && network[reader].fanins.iter().all(is_free) {
-                    marks[reader] = mark;
-                    found.push(reader);
-                }
-            }
-        }
-        // What reads a barred node would keep it alive.
-        let is_barred = |node: NodeId| {
-            barred.contains(&node) || network[node].fanins.iter().any(|fanin| barred.first() == Some(fanin))
-        };
-        let longest = self.depth.max(network.level[id] + network.height[id]);
-        let is_usable = |&node: &NodeId| {
-            node != id
-                && !is_barred(node)
-                && network.level[node] <= self.latest_fanin
-                && (network.ports[node] & network.barred_ports[id] == 0 || network[id].fanins.contains(&node))
-                && network.level[node] + network.height[id] < longest + u32::from(network[id].cost() == 0)
-        };
-        found.into_iter().filter(is_usable).take(MOST_DIVISORS).collect()
     }
 }
 

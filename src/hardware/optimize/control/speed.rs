@@ -11,8 +11,8 @@ impl Resubstitution<'_, '_> {
     /// Works until the depth no longer falls, or only `reserve` is left of the budget. Gives how many nodes it changed.
     pub fn speed_up(&mut self, reserve: u64) -> usize {
         let mut changed = 0;
-        self.depth = self.network.depth();
-        let mut target = self.depth;
+        self.timing.depth = self.network.depth();
+        let mut target = self.timing.depth;
         // A path through words may be longer than any that can be shortened. The others are still worth the work, since
         // the delay of a word is only a guess.
         while target > FAST_ENOUGH {
@@ -31,7 +31,7 @@ impl Resubstitution<'_, '_> {
             }
             target = target.saturating_sub(1);
         }
-        self.depth = self.network.depth();
+        self.timing.depth = self.network.depth();
         changed
     }
 
@@ -44,10 +44,10 @@ impl Resubstitution<'_, '_> {
         let is_free = node.cost() > 0 || network.owned_by(id).len() > 1;
         let can_be_lut = is_free || node.kind == Kind::Driver && network.height[id] > 0;
         let most = if can_be_lut { node.capacity() } else { 1 };
-        self.latest_fanin = network.level[id] - 2;
+        self.timing.latest_fanin = network.level[id] - 2;
         let is_earlier =
             self.replace(id, &[], most, |plan| can_be_lut || !super::network::is_lut(&plan.fanins, plan.table));
-        self.latest_fanin = u32::MAX;
+        self.timing.latest_fanin = u32::MAX;
         is_earlier
     }
 }
