@@ -7,7 +7,6 @@ use std::fmt::Write;
 
 use super::expressions::dimension;
 use super::{VerilogOptions, banner, port_dimension, timescale};
-use crate::base::support::mask;
 use crate::hardware::emit::keywords::spelled;
 use crate::hardware::emit::ports::{ModulePort, Ports, Selection};
 use crate::hardware::netlist::{Netlist, Pin};
@@ -23,6 +22,13 @@ const FAIL: &str = "  task fail;
     $stop;
 `endif
   endtask
+";
+
+/// With a clock enable, a cycle that is no instant comes after each one that is.
+const IDLE_CYCLE: &str = "      enable = 1'b0;
+      #5 clk = 1'b1;
+      #5 clk = 1'b0;
+      enable = 1'b1;
 ";
 
 /// One clock cycle of the bench.
@@ -56,22 +62,32 @@ pub fn testbench(
     let rows: Vec<&Row> = options.no_initial_values.then_some(&Row::Reset).into_iter().chain(rows).collect();
     let table: Vec<String> = rows.iter().flat_map(|row| bench.encode(row)).collect();
 
-    let (top, word_width) = (&bench.ports.module, bench.word_width());
-    let mut text = format!("// {} Do not edit.\n\n{}module {top}_tb;\n", banner(netlist), timescale(options));
-    text += &bench.declarations(table.len());
-    let _ = write!(text, "\n{}\n{FAIL}\n  initial begin\n", bench.instance());
-    if let Some(file) = vector_file {
-        let _ = writeln!(text, "    $readmemh(\"{file}\", rows);");
-    } else {
-        let _ = writeln!(text, "    $dumpfile(\"{top}_tb.vcd\");\n    $dumpvars(0, {top}_tb);");
-        text.extend(
-            table.iter().enumerate().map(|(index, word)| format!("    rows[{index}] = {word_width}'h{word};\n")),
-        );
-    }
-    text += "    clk = 1'b0;\n    enable = 1'b1;\n    instant = 0;\n";
-    let _ = writeln!(text, "    for (row = 0; row < {}; row = row + {}) begin", table.len(), bench.words_in_a_row());
-    text += &bench.cycle();
-    text += "    end\n    $display(\"PASS: %0d instants\", instant);\n    $finish;\n  end\nendmodule\n";
+    let (top, banner, timescale) = (&bench.ports.module, banner(netlist), timescale(options));
+    let (declarations, instance, cycle) = (bench.declarations(table.len()), bench.instance(), bench.cycle());
+    let loading = match vector_file {
+        Some(file) => format!("    $readmemh(\"{file}\", rows);\n"),
+        None => bench.inline_table(&table),
+    };
+    let (words, words_in_a_row) = (table.len(), bench.words_in_a_row());
+    let text = format!(
+        r#"// {banner} Do not edit.
+
+{timescale}module {top}_tb;
+{declarations}
+{instance}
+{FAIL}
+  initial begin
+{loading}    clk = 1'b0;
+    enable = 1'b1;
+    instant = 0;
+    for (row = 0; row < {words}; row = row + {words_in_a_row}) begin
+{cycle}    end
+    $display("PASS: %0d instants", instant);
+    $finish;
+  end
+endmodule
+"#
+    );
     (text, table.join("\n") + "\n")
 }
 
@@ -92,19 +108,27 @@ impl Bench<'_> {
 
     /// The words of a row in hexadecimal, the lowest first.
     fn encode(&self, row: &Row) -> Vec<String> {
-        let mut bits = Vec::with_capacity(self.row_width());
-        let mut push = |value: u64, width: u32| bits.extend((0..width).rev().map(|place| (value >> place & 1) as u32));
-        push(matches!(row, Row::Reset).into(), 1);
+        let mut bits = vec![matches!(row, Row::Reset)];
+        let bits_of = |value: u64, width: u32| (0..width).rev().map(move |place| value >> place & 1 == 1);
         if let Row::Instant { inputs, expected } = row {
-            inputs.iter().zip(&self.inputs).for_each(|(&value, input)| push(value, input.width));
-            for (value, &Selection { width, .. }) in expected.iter().zip(&self.outputs) {
-                push(value.is_some().into(), 1);
-                push(value.unwrap_or(0) & mask(width), width);
+            for (&value, input) in inputs.iter().zip(&self.inputs) {
+                bits.extend(bits_of(value, input.width));
+            }
+            for (value, output) in expected.iter().zip(&self.outputs) {
+                bits.push(value.is_some());
+                bits.extend(bits_of(value.unwrap_or(0), output.width));
             }
         }
-        bits.resize(self.row_width(), 0);
-        let digit = |nibble: &[u32]| char::from_digit(nibble.iter().fold(0, |sum, bit| 2 * sum + bit), 16);
-        bits.rchunks(WIDEST_WORD).map(|word| word.rchunks(4).rev().filter_map(digit).collect()).collect()
+        bits.resize(self.row_width(), false);
+        bits.rchunks(WIDEST_WORD).map(hexadecimal).collect()
+    }
+
+    /// A bench that holds its own table is one for a person to run, so it also writes a waveform.
+    fn inline_table(&self, table: &[String]) -> String {
+        let (top, width) = (&self.ports.module, self.word_width());
+        let mut text = format!("    $dumpfile(\"{top}_tb.vcd\");\n    $dumpvars(0, {top}_tb);\n");
+        text.extend(table.iter().enumerate().map(|(index, word)| format!("    rows[{index}] = {width}'h{word};\n")));
+        text
     }
 
     fn declarations(&self, words: usize) -> String {
@@ -132,8 +156,8 @@ impl Bench<'_> {
         format!("  {} dut (\n    {}\n  );\n", spelled(&self.ports.module), connections.join(",\n    "))
     }
 
-    /// The statements that play one row.
-    fn cycle(&self) -> String {
+    /// The assignment that takes a row apart.
+    fn unpacking(&self) -> String {
         let mut fields = vec!["reset".to_owned()];
         fields.extend(self.inputs.iter().map(|input| format!("in_{input}")));
         fields.extend(self.outputs.iter().map(|output| format!("check_{0}, want_{0}", tag(output))));
@@ -142,17 +166,30 @@ impl Bench<'_> {
         let list =
             |items: &[String]| items.chunks(6).map(|line| line.join(", ")).collect::<Vec<_>>().join(",\n       ");
 
-        let checks: String = self.outputs.iter().map(check).collect();
-        let (before_edge, after_edge) = if self.options.registered_outputs { ("", &*checks) } else { (&*checks, "") };
-        let mut text = format!("      {{{}}} = {{{}}};\n", list(&fields), list(&words));
-        text += "      if (!reset) instant = instant + 1;\n";
-        let _ = write!(text, "      #5;\n{before_edge}      clk = 1'b1;\n      #5;\n{after_edge}      clk = 1'b0;\n");
-        if self.options.clock_enable {
-            // A cycle that is no instant comes after each one that is.
-            text += "      enable = 1'b0;\n      #5 clk = 1'b1;\n      #5 clk = 1'b0;\n      enable = 1'b1;\n";
-        }
-        text
+        format!("{{{}}} = {{{}}};", list(&fields), list(&words))
     }
+
+    /// The statements that play one row.
+    fn cycle(&self) -> String {
+        let (unpacking, checks) = (self.unpacking(), self.outputs.iter().map(check).collect::<String>());
+        let (before_edge, after_edge) = if self.options.registered_outputs { ("", &*checks) } else { (&*checks, "") };
+        let idle_cycle = if self.options.clock_enable { IDLE_CYCLE } else { "" };
+        format!(
+            "      {unpacking}
+      if (!reset) instant = instant + 1;
+      #5;
+{before_edge}      clk = 1'b1;
+      #5;
+{after_edge}      clk = 1'b0;
+{idle_cycle}"
+        )
+    }
+}
+
+/// The highest bit comes first.
+fn hexadecimal(bits: &[bool]) -> String {
+    let value = |nibble: &[bool]| nibble.iter().fold(0, |sum, &bit| 2 * sum + u32::from(bit));
+    bits.rchunks(4).rev().map(|nibble| char::from_digit(value(nibble), 16).expect("four bits are a digit")).collect()
 }
 
 /// What the expectation of an output is named after. No name of the user's has a `$`.
