@@ -7,6 +7,7 @@
 mod gaps;
 mod layout;
 mod page;
+mod writer;
 
 use crate::base::source::{File, Problems, Sources};
 use crate::language::syntax::{Tree, parse_file};
