@@ -4,10 +4,13 @@ EXAMPLES := $(basename $(notdir $(wildcard examples/*.strl)))
 # The conformance corpus, if it is beside the repository.
 CORPUS ?= $(patsubst %/corpus,%,$(wildcard ../shared/corpus))
 
-.PHONY: demo test tools cosim bitstream package bench hdl_out release
+.PHONY: demo test tools cosim bitstream package extension bench hdl_out release
 
 # Compiles an example, simulates it to a VCD, and prints its report. Needs only Rust.
-demo: release
+# Its build has no JIT and is not optimised, which so small a run does not notice.
+demo: TICKWIRE := target/demo/tickwire
+demo:
+	cargo build --locked --profile demo --no-default-features --features cli
 	$(TICKWIRE) build examples/abro.strl -o build
 	$(TICKWIRE) sim examples/abro.strl --scenario testbenches/abro.eso --vcd build/abro.vcd --wave
 	$(TICKWIRE) report examples/abro.strl
@@ -37,7 +40,12 @@ bitstream: tools release
 package:
 	scripts/check-package
 
-# DESIGNS are the programs to measure, each as FILE[,FILE...][,-DNAME=VALUE...]; the default is some of the examples.
+# Tests the grammar of the VS Code extension, and packages it as build/tickwire.vsix. Needs Node.js 20.
+extension:
+	mkdir -p build
+	cd editors/vscode && npm install && npm test && npm run package
+
+# DESIGNS are the programs to measure, each as FILE[,FILE...][,-DNAME=VALUE...]; the default is six of the corpus, or else some examples.
 bench: tools release
 	python3 benches/run.py $(addprefix --corpus ,$(CORPUS)) $(BENCH_FLAGS) $(DESIGNS)
 
