@@ -52,7 +52,7 @@ def design_arguments(design):
 
 
 def design_name(design):
-    return Path(design_arguments(design)[0]).stem
+    return Path(design_arguments(design)[0]).stem.removeprefix("cec-")
 
 
 def report(arguments):

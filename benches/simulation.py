@@ -37,6 +37,7 @@ int main(int, char** argv) {
 UNTRACED = '`verilator_config\n' + "".join(f'tracing_off -scope "{name}"\n' for name in ("*.n?", "*.n??", "*.n???", "*_next")) + 'tracing_off -scope "*unused*"\n'
 LEAN = ["--x-assign", "fast", "--x-initial", "fast", "--noassert", "-DSYNTHESIS"]
 INSTANTS, BATCH_RUNS, BATCH_INSTANTS, VCD_INSTANTS = 50_000_000, 4096, 500_000, 2_000_000
+REPLAYED, INTERPRETED = 1_000_000, 50_000
 
 
 def verilate(arguments, folder, *flags):
@@ -95,6 +96,19 @@ def waveforms(designs, scratch):
             path.unlink()
 
 
+def replays(designs, scratch):
+    for design in designs:
+        arguments, scenarios = design_arguments(design), {}
+        for instants in (REPLAYED, INTERPRETED):
+            scenarios[instants] = scratch / f"{instants}.eso"
+            run(TICKWIRE, "sim", *arguments, "--random", instants, "--quiet", "--record", scenarios[instants])
+        test = [TICKWIRE, "test", *arguments, "--scenario"]
+        replay = REPLAYED / seconds(*test, scenarios[REPLAYED], repeats=3)
+        interp = INTERPRETED / seconds(TICKWIRE, "sim", *arguments, "--random", INTERPRETED, "--quiet", "--engine", "interp", repeats=3)
+        icarus = INTERPRETED / seconds(*test, scenarios[INTERPRETED], "--with", "icarus", repeats=1)
+        yield design_name(design), *(f"{rate / 1000:.0f}" for rate in (replay, interp, icarus))
+
+
 def variables(vcd):
     """How many distinct signals a dump declares."""
     with open(vcd, encoding="ascii") as lines:
@@ -102,10 +116,12 @@ def variables(vcd):
 
 
 def main(options, scratch):
-    need("verilator", "time")
+    need("verilator", "iverilog", "time")
     table("Millions of instants a second, whole process",
           ["design", "Verilator", "one run", "×", "batch", "×", "first instant, ms", "Verilator's build, ms"],
           rates(options.designs, scratch))
+    table("Thousands of instants a second, whole process", ["design", "`test --scenario`", "`interp`", "`test --with icarus`"],
+          replays(options.designs, scratch))
     table(f"A VCD of {VCD_INSTANTS:,} instants",
           ["design", "ms", "Verilator, ms", "signals", "Verilator's", "MiB at 10⁶", "MiB at 10⁷"],
           waveforms(options.designs, scratch))
