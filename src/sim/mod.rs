@@ -6,7 +6,10 @@ mod batch;
 mod engines;
 mod expectation;
 mod frame;
+mod generator;
 mod lanes;
+#[cfg(feature = "jit")]
+mod native;
 mod random;
 mod scenario;
 mod serial;

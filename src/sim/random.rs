@@ -6,6 +6,7 @@
 
 use std::sync::Arc;
 
+use super::generator::Generator;
 use super::lanes::Lanes;
 use super::steering::{Assumptions, Steering};
 use super::{BLOCK, Frame, Layout};
@@ -30,48 +31,22 @@ impl Rate {
         (0.0..=1.0).contains(&chance).then(|| Self((scaled + step / 2) / step * step))
     }
 
+    /// How many fair words [`Self::draw`] takes.
+    fn digits(self) -> usize {
+        32usize.saturating_sub(self.0.trailing_zeros() as usize)
+    }
+
     /// Bits that are 1 at this rate, made from fair ones.
     #[inline(always)]
-    fn draw<const WORDS: usize>(self, generator: &mut Generator<WORDS>) -> Lanes<WORDS> {
-        if self.0 & mask(32) == 0 {
+    fn draw<const WORDS: usize>(self, mut fair: impl FnMut() -> Lanes<WORDS>) -> Lanes<WORDS> {
+        if self.digits() == 0 {
             return Lanes::splat(if self.0 == 0 { 0 } else { u64::MAX });
         }
-        let mut bits = generator.next();
+        let mut bits = fair();
         for digit in self.0.trailing_zeros() + 1..32 {
-            bits = if self.0 >> digit & 1 == 1 { bits | generator.next() } else { bits & generator.next() };
+            bits = if self.0 >> digit & 1 == 1 { bits | fair() } else { bits & fair() };
         }
         bits
-    }
-}
-
-/// Doty-Humphrey's SFC64, once for each word.
-struct Generator<const WORDS: usize> {
-    state: [Lanes<WORDS>; 3],
-    counter: u64,
-}
-
-impl<const WORDS: usize> Generator<WORDS> {
-    fn new(seed: u64, first_stream: u64) -> Self {
-        let mut state = [Lanes::default(); 3];
-        for index in 0..WORDS {
-            let mut random =
-                Random::new(Random::new(seed).word() ^ Random::new(first_stream + index as u64).word().rotate_left(17));
-            state.iter_mut().for_each(|part| part.0[index] = random.word());
-        }
-        Self { state, counter: 1 }
-    }
-
-    #[inline(always)]
-    fn next(&mut self) -> Lanes<WORDS> {
-        let ([a, b, c], mut drawn) = (&mut self.state, Lanes::default());
-        for index in 0..WORDS {
-            drawn.0[index] = a.0[index].wrapping_add(b.0[index]).wrapping_add(self.counter);
-            a.0[index] = b.0[index] ^ b.0[index] >> 11;
-            b.0[index] = c.0[index].wrapping_add(c.0[index] << 3);
-            c.0[index] = c.0[index].rotate_left(24).wrapping_add(drawn.0[index]);
-        }
-        self.counter += 1;
-        drawn
     }
 }
 
@@ -109,14 +84,19 @@ impl Dice {
 pub(super) struct Groups<'a, const WORDS: usize> {
     dice: &'a Dice,
     generator: Generator<WORDS>,
+    /// The fair bits of an instant, unless every rate is even and they are the inputs themselves.
+    fair: Option<Vec<Lanes<WORDS>>>,
     turns: Random,
     scratch: Vec<Lanes<WORDS>>,
 }
 
 impl<'a, const WORDS: usize> Groups<'a, WORDS> {
     pub fn new(dice: &'a Dice, first_group: u64) -> Self {
+        let (is_uneven, digits) =
+            (dice.rates.iter().any(|&rate| rate != Rate::EVEN), dice.rates.iter().map(|it| it.digits()));
         Self {
             dice,
+            fair: is_uneven.then(|| vec![Lanes::default(); digits.sum()]),
             generator: Generator::new(dice.seed, first_group + 1),
             turns: Random::new(dice.seed),
             scratch: Vec::new(),
@@ -125,8 +105,12 @@ impl<'a, const WORDS: usize> Groups<'a, WORDS> {
 
     #[inline(always)]
     pub fn draw(&mut self, bits: &mut [Lanes<WORDS>]) {
-        for (bit, rate) in bits.iter_mut().zip(&self.dice.rates) {
-            *bit = rate.draw(&mut self.generator);
+        self.generator.fill(self.fair.as_deref_mut().unwrap_or(bits));
+        if let Some(fair) = &self.fair {
+            let mut fair = fair.iter();
+            for (bit, rate) in bits.iter_mut().zip(&self.dice.rates) {
+                *bit = rate.draw(|| *fair.next().expect("there is a word for each digit"));
+            }
         }
         self.dice.keeper.repair(bits, |port| self.dice.status_bits[port], self.turns.word(), &mut self.scratch);
     }
@@ -203,7 +187,7 @@ impl<'a> Throws<'a> {
         let (side, mut bit) = (&dice.layout.inputs, 0);
         for &(pin, channel) in &side.pins {
             if channel.width == 1 {
-                frame.inputs.0[channel.offset] = dice.rates[bit].draw(generator).0[0];
+                frame.inputs.0[channel.offset] = dice.rates[bit].draw(|| generator.next()).0[0];
             } else {
                 let words = frame.inputs.0[channel.offset..][..BLOCK].iter_mut();
                 match dice.layout.interface.ports[pin.port()].ty.filter(|ty| !ty.fits_hardware()) {

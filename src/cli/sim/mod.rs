@@ -164,11 +164,14 @@ impl Sim {
     fn batch(&self, project: &Project, setup: Setup, (runs, instants): (u64, u64)) -> Outcome {
         let (netlist, mut frame) = setup.for_batch(project, runs)?;
         let (dice, until) = (self.randomness.dice(project, &frame)?, self.awaited(project, &frame)?);
-        let (batch, start) = (Batch::new(&netlist, &dice), Instant::now());
+        let (batch, start) = (Batch::new(&netlist, &dice, Vectors::widest()), Instant::now());
         let progress = project.console.progress("simulating", runs.saturating_mul(instants));
         let (size, advance) = ((runs, instants), |amount| progress.advance(amount));
         let finding = match batch {
-            Some(batch) => batch.run(size, until, Vectors::widest(), &mut frame, &advance),
+            Some(mut batch) => {
+                batch.prepare_for(runs.saturating_mul(instants));
+                batch.run(size, until, &mut frame, &advance)
+            }
             None => crate::sim::run_serially(&netlist, &dice, size, until, &mut frame, &advance),
         };
         let seconds = start.elapsed().as_secs_f64();

@@ -1,16 +1,23 @@
 //! Many runs at once: each bit of a vector is one run of the design, taken down to single gates.
 #![allow(unsafe_code)]
 
+#[cfg(feature = "jit")]
+mod compiled;
+mod gate_list;
+mod machine;
+
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
+use self::gate_list::GateList;
+use self::machine::Machine;
 use super::engines::watched;
 use super::lanes::Lanes;
 use super::random::Groups;
 use super::{BLOCK, Channel, Dice, Frame, Layout, Run};
 use crate::base::model::Strings;
-use crate::base::support::{HashMap, HashSet, mask, spread};
-use crate::hardware::logic::{Blast, Gate, Lit, Precision};
+use crate::base::support::{HashSet, mask, spread};
+use crate::hardware::logic::{Blast, Precision};
 use crate::hardware::netlist::Netlist;
 
 /// The instructions that a batch is run with.
@@ -37,12 +44,12 @@ impl Vectors {
         [Self::Avx512, Self::Avx2].into_iter().find(|vectors| vectors.is_available()).unwrap_or(Self::Portable)
     }
 
-    /// Each gate works on several vectors, to spread the cost of decoding it.
+    /// Each gate works on several vectors, to spread the cost of decoding it. With more, a bank outgrows the first cache.
     fn words(self) -> u64 {
         match self {
             Self::Portable => 8,
-            Self::Avx2 => 16,
-            Self::Avx512 => 32,
+            Self::Avx2 => 8,
+            Self::Avx512 => 16,
         }
     }
 }
@@ -63,28 +70,31 @@ pub(super) fn endings(layout: &Layout, until: Option<Channel>) -> Vec<Channel> {
     layout.checks.iter().map(|&(_, channel)| channel).chain(until).collect()
 }
 
-/// A slot of the working set, and all ones if it is read inverted.
-#[derive(Clone, Copy)]
-struct Operand {
-    slot: usize,
-    invert: u64,
-}
+/// Compiling a gate takes about as long as the gate list needs to compute it for so many instants, over all runs.
+#[cfg(feature = "jit")]
+const WORTH_COMPILING: u64 = 200_000;
+/// So that every offset into a bank has 32 bits.
+#[cfg(feature = "jit")]
+const MOST_GATES_COMPILED: usize = 1_000_000;
 
 pub struct Batch<'a> {
     dice: &'a Dice,
-    /// The first slots hold zero, the inputs and the latches; the others are reused, so that they stay in the cache.
-    slots: usize,
-    gates: Vec<(usize, Operand, Operand)>,
-    latches: Vec<(bool, Operand)>,
+    machine: Machine,
+    gates: GateList,
+    bank_length: usize,
+    #[cfg(feature = "jit")]
+    compiled: Option<compiled::Compiled>,
+    vectors: Vectors,
     /// The checks are among them.
-    counted: Vec<(Channel, Operand)>,
+    counted: Vec<Channel>,
 }
 
 /// What the threads of a batch share.
 struct Job<'a> {
     runs: u64,
     instants: u64,
-    endings: Vec<Operand>,
+    /// Indices into what is counted.
+    endings: Vec<usize>,
     progress: &'a (dyn Fn(u64) + Sync),
     /// No instant after this one can improve on the finding.
     last_useful: AtomicU64,
@@ -94,7 +104,7 @@ struct Job<'a> {
 impl<'a> Batch<'a> {
     /// `None` if what is counted depends on what a memory holds, or the inputs must keep assumptions. Then there is
     /// [`super::run_serially`].
-    pub fn new(netlist: &Netlist, dice: &'a Dice) -> Option<Self> {
+    pub fn new(netlist: &Netlist, dice: &'a Dice, vectors: Vectors) -> Option<Self> {
         let is_counted: HashSet<usize> = dice
             .layout
             .counted
@@ -109,33 +119,39 @@ impl<'a> Batch<'a> {
         if blast.is_abstract || dice.assumptions.is_some() {
             return None;
         }
-        let aig = &blast.aig;
-        let live = aig.cone(counted.iter().map(|&(net, _)| blast.bit(net)), true);
-        let latches: Vec<_> = aig.latches.iter().filter(|latch| live[latch.output.gate()]).collect();
-        let ands = || {
-            (0..aig.gates.len()).filter_map(|gate| {
-                if let (Gate::And(a, b), true) = (aig.gates[gate], live[gate]) { Some((gate, a, b)) } else { None }
-            })
-        };
-        let sources =
-            [Lit::FALSE].into_iter().chain(aig.inputs.iter().copied()).chain(latches.iter().map(|latch| latch.output));
-        let (mut slot_of, mut last_use) = (vec![0; aig.gates.len()], vec![0; aig.gates.len()]);
-        ands().for_each(|(gate, a, b)| (last_use[a.gate()], last_use[b.gate()]) = (gate, gate));
-        let roots = counted.iter().map(|&(net, _)| blast.bit(net)).chain(latches.iter().map(|latch| latch.next));
-        roots.chain(sources.clone()).for_each(|lit| last_use[lit.gate()] = usize::MAX);
-        let mut slots = sources.enumerate().map(|(slot, lit)| slot_of[lit.gate()] = slot).count();
-        let (mut gates, mut free) = (Vec::new(), Vec::new());
-        let operand =
-            |slot_of: &[usize], lit: Lit| Operand { slot: slot_of[lit.gate()], invert: spread(lit.is_inverted()) };
-        for (gate, a, b) in ands() {
-            free.extend([a, b].into_iter().filter(|lit| last_use[lit.gate()] == gate).map(|lit| slot_of[lit.gate()]));
-            slot_of[gate] = free.pop().unwrap_or(slots);
-            slots = slots.max(slot_of[gate] + 1);
-            gates.push((slot_of[gate], operand(&slot_of, a), operand(&slot_of, b)));
+        let (bits, counted) = counted.into_iter().map(|(net, channel)| (blast.bit(net), channel)).unzip();
+        let machine = Machine::new(blast.aig, bits);
+        let gates = GateList::new(&machine);
+        Some(Self {
+            dice,
+            bank_length: gates.bank_length,
+            gates,
+            machine,
+            #[cfg(feature = "jit")]
+            compiled: None,
+            vectors,
+            counted,
+        })
+    }
+
+    /// Makes native code, if that pays for so many instants in all.
+    pub fn prepare_for(&mut self, instants: u64) {
+        #[cfg(feature = "jit")]
+        if instants >= WORTH_COMPILING && self.machine.aig.gates.len() <= MOST_GATES_COMPILED {
+            self.compiled = compiled::Compiled::new(&self.machine, self.vectors.words() as usize);
+            self.bank_length = self.compiled.as_ref().map_or(self.bank_length, |compiled| compiled.bank_length);
         }
-        let latches = latches.iter().map(|latch| (latch.initial, operand(&slot_of, latch.next))).collect();
-        let counted = counted.into_iter().map(|(net, channel)| (channel, operand(&slot_of, blast.bit(net)))).collect();
-        Some(Self { dice, slots, gates, latches, counted })
+        #[cfg(not(feature = "jit"))]
+        let _ = instants;
+    }
+
+    #[inline(always)]
+    fn step<const WORDS: usize>(&self, now: &mut [Lanes<WORDS>], next: &mut [Lanes<WORDS>]) {
+        #[cfg(feature = "jit")]
+        if let Some(compiled) = &self.compiled {
+            return compiled.step(now, next);
+        }
+        self.gates.step(now, next);
     }
 
     /// Runs on all cores, adding to the counts of `frame`. It stops as soon as a check fails, or `until` is 1.
@@ -143,13 +159,12 @@ impl<'a> Batch<'a> {
         &self,
         (runs, instants): (u64, u64),
         until: Option<Channel>,
-        vectors: Vectors,
         frame: &mut Frame,
         progress: &(dyn Fn(u64) + Sync),
     ) -> Option<Finding> {
-        let operands: HashMap<usize, Operand> =
-            self.counted.iter().map(|&(it, operand)| (it.offset, operand)).collect();
-        let endings = endings(&self.dice.layout, until).iter().map(|channel| operands[&channel.offset]).collect();
+        let index =
+            |ending: Channel| self.counted.iter().position(|&it| it == ending).expect("every ending is counted");
+        let (endings, vectors) = (endings(&self.dice.layout, until).into_iter().map(index).collect(), self.vectors);
         let job = Job { runs, instants, endings, progress, last_useful: u64::MAX.into(), finding: Mutex::new(None) };
         let (groups, next_group) = (runs.div_ceil(64), AtomicU64::new(0));
         let work = || {
@@ -161,7 +176,7 @@ impl<'a> Batch<'a> {
             counts
         };
         for counts in on_all_cores(groups.div_ceil(vectors.words()), &work) {
-            self.counted.iter().zip(counts).for_each(|((channel, _), count)| frame.counts.0[channel.offset] += count);
+            self.counted.iter().zip(counts).for_each(|(channel, count)| frame.counts.0[channel.offset] += count);
         }
         job.finding.into_inner().unwrap_or_default()
     }
@@ -172,11 +187,11 @@ impl<'a> Batch<'a> {
         {
             #[target_feature(enable = "avx2,popcnt")]
             fn avx2(batch: &Batch, job: &Job, group: u64, counts: &mut [u64]) {
-                batch.run_groups::<16>(job, group, counts);
+                batch.run_groups::<8>(job, group, counts);
             }
             #[target_feature(enable = "avx512f,popcnt")]
             fn avx512(batch: &Batch, job: &Job, group: u64, counts: &mut [u64]) {
-                batch.run_groups::<32>(job, group, counts);
+                batch.run_groups::<16>(job, group, counts);
             }
             match vectors {
                 // SAFETY: `is_available` has checked that the processor has the features enabled above.
@@ -188,8 +203,8 @@ impl<'a> Batch<'a> {
         }
         match vectors {
             Vectors::Portable => self.run_groups::<8>(job, group, counts),
-            Vectors::Avx2 => self.run_groups::<16>(job, group, counts),
-            Vectors::Avx512 => self.run_groups::<32>(job, group, counts),
+            Vectors::Avx2 => self.run_groups::<8>(job, group, counts),
+            Vectors::Avx512 => self.run_groups::<16>(job, group, counts),
         }
     }
 
@@ -200,18 +215,16 @@ impl<'a> Batch<'a> {
         let in_use = Lanes::<WORDS>(std::array::from_fn(|word| mask(runs_from(first_group + word as u64))));
         let mut run_zero = (first_group == 0)
             .then(|| (Run::new(self.dice, 0), Frame::new(self.dice.layout.clone(), Strings::default())));
-        let mut slots = vec![Lanes::<WORDS>::default(); self.slots];
-        let mut next: Vec<Lanes<WORDS>> =
-            self.latches.iter().map(|&(initial, _)| Lanes::splat(spread(initial))).collect();
-        let read = |slots: &[Lanes<WORDS>], operand: Operand| slots[operand.slot] ^ Lanes::splat(operand.invert);
+        let [mut now, mut next] = [(); 2].map(|()| vec![Lanes::<WORDS>::default(); self.bank_length]);
+        now[inputs..].iter_mut().zip(&self.machine.initial).for_each(|(latch, &it)| *latch = Lanes::splat(spread(it)));
         for instant in 0..job.instants {
             let in_block = instant as usize % BLOCK;
-            groups.draw(&mut slots[1..=inputs]);
+            groups.draw(&mut now[..inputs]);
             if let Some((run, frame)) = &mut run_zero {
                 if in_block == 0 {
                     run.draw(frame);
                 }
-                let mut bits = slots[1..].iter_mut();
+                let mut bits = now.iter_mut();
                 for &(_, channel) in &self.dice.layout.inputs.pins {
                     let value = frame.inputs.get(channel, in_block);
                     (0..channel.width)
@@ -219,21 +232,17 @@ impl<'a> Batch<'a> {
                         .for_each(|(place, bit)| bit.0[0] = bit.0[0] & !1 | value >> place & 1);
                 }
             }
-            slots[1 + inputs..][..next.len()].copy_from_slice(&next);
-            for &(target, a, b) in &self.gates {
-                slots[target] = read(&slots, a) & read(&slots, b);
-            }
-            for (next, &(_, source)) in next.iter_mut().zip(&self.latches) {
-                *next = read(&slots, source);
-            }
-            for (count, &(_, source)) in counts.iter_mut().zip(&self.counted) {
-                *count += (read(&slots, source) & in_use).count_ones();
+            self.step(&mut now, &mut next);
+            std::mem::swap(&mut now, &mut next);
+            let counted = &now[self.machine.sources.len()..];
+            for (count, &bits) in counts.iter_mut().zip(counted) {
+                *count += (bits & in_use).count_ones();
             }
             if in_block == BLOCK - 1 {
                 (job.progress)(BLOCK as u64 * in_use.count_ones());
             }
             for (cause, &ending) in job.endings.iter().enumerate() {
-                let ended = read(&slots, ending) & in_use;
+                let ended = counted[ending] & in_use;
                 if ended.any() {
                     job.found(Finding { instant, run: 64 * first_group + ended.trailing_zeros(), cause });
                 }

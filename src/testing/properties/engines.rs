@@ -181,10 +181,15 @@ fn a_batch_counts_what_its_runs_do_alone_at_every_vector_width() {
                 run(&mut engine, &mut alone, length);
             }
         }
-        for vectors in [Vectors::Portable, Vectors::Avx2, Vectors::Avx512] {
+        let widths = [Vectors::Portable, Vectors::Avx2, Vectors::Avx512];
+        // One that expects many instants compiles its gates.
+        for (vectors, expected_instants) in widths.into_iter().flat_map(|width| [(width, 0), (width, u64::MAX)]) {
             let mut together = new_frame();
-            match Batch::new(&netlist, &dice) {
-                Some(batch) => batch.run(SIZE, None, vectors, &mut together, &|_| {}),
+            match Batch::new(&netlist, &dice, vectors) {
+                Some(mut batch) => {
+                    batch.prepare_for(expected_instants);
+                    batch.run(SIZE, None, &mut together, &|_| {})
+                }
                 None => sim::run_serially(&netlist, &dice, SIZE, None, &mut together, &|_| {}),
             };
             prop_assert_eq!(&together.counts.0, &alone.counts.0, "{:?}", vectors);
@@ -193,6 +198,8 @@ fn a_batch_counts_what_its_runs_do_alone_at_every_vector_width() {
     };
     for_netlists(Flavor::HARDWARE, 40, Optimization::Full, property);
     for_netlists(Flavor::MEMORIES, 15, Optimization::Full, property);
+    // These have more live values than there are registers.
+    for_netlists(Flavor::DATAPATH, 15, Optimization::None, property);
 }
 
 #[test]
