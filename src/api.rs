@@ -119,7 +119,7 @@ impl Compiler {
         let Some(mut loaded) = pipeline::load(sources, self.top.as_deref(), &self.defines, &|_| None, problems) else {
             return Ok(None);
         };
-        pipeline::load_contents(&mut loaded, &self.contents, sources)?;
+        pipeline::load_contents(&mut loaded, &self.contents, sources, problems)?;
         let netlist = match loaded {
             Loaded::Netlist(netlist) => netlist,
             Loaded::Program(program) => {

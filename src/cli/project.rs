@@ -85,7 +85,7 @@ impl Files {
             files::read(Path::new(file)).map(|bytes| MemoryFile { memory: memory.clone(), file: file.clone(), bytes })
         };
         let contents: Vec<MemoryFile> = self.memories.iter().map(read).collect::<Outcome<_>>()?;
-        pipeline::load_contents(&mut loaded, &contents, &mut sources)
+        pipeline::load_contents(&mut loaded, &contents, &mut sources, &mut problems)
             .map_err(|it| Failure::Diagnosed(Diagnostics::new(it, &sources)))?;
         let project = Project { console, loaded, arguments: self, sources };
         project.warn(problems);

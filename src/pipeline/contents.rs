@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::Loaded;
 use crate::base::model::{Contents, OriginId};
-use crate::base::source::{Code, Problem, Sources};
+use crate::base::source::{Code, Problem, Problems, Sources};
 use crate::base::support::names::listed;
 
 /// What `--memory NAME=FILE` gives.
@@ -25,7 +25,12 @@ struct Loadable<'a> {
     contents: &'a mut Contents,
 }
 
-pub fn load_contents(loaded: &mut Loaded, files: &[MemoryFile], sources: &mut Sources) -> Result<(), Problem> {
+pub fn load_contents(
+    loaded: &mut Loaded,
+    files: &[MemoryFile],
+    sources: &mut Sources,
+    warnings: &mut Problems,
+) -> Result<(), Problem> {
     let (origins, mut memories): (_, Vec<Loadable>) = match loaded {
         Loaded::Program(program) => {
             let symbols = Arc::get_mut(&mut program.symbols).expect("a program that has just been read is not shared");
@@ -64,6 +69,10 @@ pub fn load_contents(loaded: &mut Loaded, files: &[MemoryFile], sources: &mut So
         }
         sources.add(file, bytes)?;
         let file = sources.files.last().expect("a file was just added");
+        if file.text.trim().is_empty() {
+            let message = format!("`{}` is empty, so `{wanted}` keeps its declared contents", file.name);
+            warnings.push(Problem::warning(Code::Uninitialized, message));
+        }
         for memory in memories.iter_mut().filter(|it| is_meant(it)) {
             *memory.contents = memory.contents.loaded(file, memory.width, memory.length)?;
         }

@@ -120,6 +120,17 @@ fn a_file_gives_the_contents_however_it_was_saved() {
 }
 
 #[test]
+fn what_a_failed_export_leaves_is_named() {
+    let scratch = Scratch::with("m.strl", with(READER));
+    for (text, cause) in
+        [("\n", "warning[uninitialized]: `ram.hex` is empty"), ("\x1B[32m0a\x1B[0m", "without colours")]
+    {
+        scratch.write("ram.hex", text);
+        assert_contains(&scratch.tickwire("check m.strl --memory Ram=ram.hex").stderr, cause);
+    }
+}
+
+#[test]
 fn a_bad_file_is_refused_at_its_line() {
     let scratch = Scratch::with("m.strl", with(READER));
     for (text, code) in [

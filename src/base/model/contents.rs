@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::base::source::{Code, File, Problem, Span};
+use crate::base::source::{COLOUR_CODE_HELP, Code, File, Problem, Span};
 use crate::base::support::mask;
 
 /// Each word is in the low bits, with zeros above.
@@ -55,6 +55,9 @@ fn hexadecimal(text: &str, span: Span) -> Result<Option<u64>, Problem> {
     let digits = || text.chars().filter(|&c| c != '_').map(|c| c.to_digit(16));
     if text.is_empty() || text.starts_with('_') || digits().any(|digit| digit.is_none()) {
         let problem = Problem::error(Code::Syntax, "expected a hexadecimal number").at(span);
+        if text.contains('\x1B') {
+            return Err(problem.help(COLOUR_CODE_HELP));
+        }
         return Err(problem
             .note("the file holds words such as `3f`, addresses such as `@100`, and comments; no `0x`, `x` or `z`"));
     }
