@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use crate::client::{Client, covered, edited, list};
-use crate::common::assert_contains;
+use crate::common::{self, assert_contains};
 
 const TOP: &str = "module Top:
 constant Base = 5 : integer, Wait = 2 * Base + 1 : integer;
@@ -137,6 +137,18 @@ fn completion_knows_the_scope_and_what_is_wanted() {
     assert!(labels("% starts ^it").is_empty());
     let anything = labels("^signal Half in");
     assert!(["await", "Wait"].iter().all(|it| anything.contains(&it.to_string())) && !anything.contains(&"T".into()));
+}
+
+#[test]
+fn the_grammar_for_vs_code_has_every_keyword() {
+    let grammar =
+        std::fs::read_to_string(common::project("editors/vscode/grammar.json")).unwrap().replace("\\\\b", " ");
+    let words: Vec<&str> = grammar.split(|c: char| !c.is_alphabetic()).collect();
+    let items = project().at("completion", "top.strl", "^signal Half in");
+    let keywords: Vec<&str> =
+        list(&items).iter().filter(|it| it["kind"] == 14).map(|it| it["label"].as_str().unwrap()).collect();
+    assert!(keywords.contains(&"abort"));
+    assert_eq!(keywords.into_iter().filter(|it| !words.contains(it)).collect::<Vec<_>>(), [] as [&str; 0]);
 }
 
 #[test]

@@ -68,6 +68,14 @@ impl File {
         self.line_starts.partition_point(|&start| start <= offset - self.base as u32) - 1
     }
 
+    /// How many code units the text between two offsets has in UTF-16. ASCII costs nothing, however long the line.
+    pub fn utf16_length(&self, start: u32, end: u32) -> usize {
+        let [first, last] = [start, end].map(|it| self.continuations.partition_point(|&at| at < it - self.base as u32));
+        // A character of four bytes takes two units.
+        let pairs = self.continuations[first..last].iter().filter(|&&at| self.text.as_bytes()[at as usize - 1] >= 0xF0);
+        (end - start) as usize - (last - first) + pairs.count()
+    }
+
     pub fn between(&self, start: u32, end: u32) -> &str {
         &self.text[start as usize - self.base..end as usize - self.base]
     }

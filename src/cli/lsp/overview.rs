@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::Server;
-use super::positions::{range, units};
+use super::positions::range;
 use crate::base::source::{Problems, Sources, Span};
 use crate::editor::analysis::Analysis;
 use crate::editor::answers;
@@ -84,10 +84,11 @@ pub fn colours(analysis: &Analysis) -> Value {
         // Not every client takes a token of several lines.
         for line in file.line_at(span.start)..=file.line_at(span.end) {
             let start = span.start.max(file.line_start(line));
-            let length = units(file.between(start, span.end).lines().next().unwrap_or_default());
+            let length = file
+                .utf16_length(start, start + file.between(start, span.end).lines().next().map_or(0, str::len) as u32);
             if length > 0 {
                 let column =
-                    units(file.between(if line == last_line { last_start } else { file.line_start(line) }, start));
+                    file.utf16_length(if line == last_line { last_start } else { file.line_start(line) }, start);
                 data.extend([line - last_line, column, length, colour, modifiers]);
                 (last_line, last_start) = (line, start);
             }

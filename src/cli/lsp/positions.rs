@@ -4,13 +4,9 @@ use serde_json::{Value, json};
 
 use crate::base::source::{File, Span};
 
-pub fn units(text: &str) -> usize {
-    text.encode_utf16().count()
-}
-
 fn position(file: &File, offset: u32) -> Value {
     let line = file.line_at(offset);
-    json!({ "line": line, "character": units(file.between(file.line_start(line), offset)) })
+    json!({ "line": line, "character": file.utf16_length(file.line_start(line), offset) })
 }
 
 pub fn range(file: &File, span: Span) -> Value {

@@ -22,6 +22,7 @@ pub struct Mention {
 
 pub struct References {
     thing: Thing,
+    analyses: Vec<Arc<Analysis>>,
     /// Declarations first, then what writes it, and then what reads it.
     pub mentions: Vec<Mention>,
 }
@@ -29,6 +30,16 @@ pub struct References {
 fn key(analysis: &Analysis, span: Span) -> Key {
     let file = analysis.sources.file_of(span);
     (analysis.paths[file].clone(), span.start - analysis.sources.files[file].base as u32)
+}
+
+impl Mention {
+    /// Whether either could hide the other, if they had one name.
+    fn meets(&self, rival: &Declaration) -> bool {
+        let declared = self.analysis.meaning(self.span).filter(|_| self.role == Role::Declares);
+        let is_global = rival.thing == Thing::Module || self.analysis.is_data(rival);
+        let is_inside = declared.is_some_and(|own| own.scope.contains(rival.name));
+        rival.name != self.span && (is_global || is_inside || rival.scope.contains(self.span))
+    }
 }
 
 impl References {
@@ -70,7 +81,7 @@ impl References {
                 });
             }
         }
-        Self { thing: declaration.thing, mentions: mentions.into_values().collect() }
+        Self { thing: declaration.thing, analyses, mentions: mentions.into_values().collect() }
     }
 
     /// Why it cannot have that name.
@@ -83,18 +94,13 @@ impl References {
         // Signals and data meet in tests, so only traps, labels and modules have name spaces to themselves.
         let is_apart =
             |thing| matches!(thing, Thing::Trap | Thing::Label | Thing::Module | Thing::DataUnit | Thing::Instance);
-        let clashes = |Mention { analysis, span, role }: &Mention| {
-            let own = analysis.meaning(*span).filter(|_| *role == Role::Declares);
+        let can_clash = |thing| thing == self.thing || !is_apart(thing) && !is_apart(self.thing);
+        let clashes = |analysis: &Arc<Analysis>| {
             let all = analysis.outlines.iter().flat_map(|outline| &outline.declarations);
-            let mut rivals =
-                all.filter(|it| analysis.sources.text(it.name) == name && Some(it.name) != own.map(|own| own.name));
-            rivals.any(|rival| {
-                let is_global = matches!(rival.thing, Thing::Module) || analysis.is_data(rival);
-                let meets =
-                    is_global || rival.scope.contains(*span) || own.is_some_and(|own| own.scope.contains(rival.name));
-                meets && (rival.thing == self.thing || !is_apart(rival.thing) && !is_apart(self.thing))
-            })
+            let mut rivals = all.filter(|it| analysis.sources.text(it.name) == name && can_clash(it.thing));
+            let mentions = || self.mentions.iter().filter(|mention| Arc::ptr_eq(&mention.analysis, analysis));
+            rivals.any(|rival| mentions().any(|mention| mention.meets(rival)))
         };
-        self.mentions.iter().any(clashes).then(|| format!("something else is named `{name}` there"))
+        self.analyses.iter().any(clashes).then(|| format!("something else is named `{name}` there"))
     }
 }
