@@ -21,6 +21,8 @@ fn surprises_come_with_their_cast() {
         ("emit O if 256 <= n", ["never true", "left side is 256"]),
         ("switch ?Wp case 16 do emit O end", ["never true", "right side 16"]),
         ("emit V(640)", ["this becomes 128", "`Byte(640)`"]),
+        ("emit O if ?A > 100_000_000 * 50 / 25_000_000", ["this becomes 705032704", "`signed<[64]>(100_000_000)`"]),
+        ("emit V(1 << 35)", ["34359738368 does not fit", "`signed<[64]>(1)`"]),
         ("n := -1", ["this becomes 255", "`Byte(-1)`"]),
     ] {
         let said = said_of(body);

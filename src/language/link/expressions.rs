@@ -45,17 +45,16 @@ impl Linker<'_> {
         if ty == Type::SIGNED_64 { "a number".into() } else { format!("`{}`", self.type_name(ty)) }
     }
 
-    fn how_to_count(&self, boolean: ExprId, wanted: Type) -> String {
-        match self.symbols.exprs[boolean].op {
+    fn propose_number(&self, problem: Problem, boolean: ExprId, wanted: Type) -> Problem {
+        let Expr { ref op, span, .. } = self.symbols.exprs[boolean];
+        match *op {
             Op::Status(Status::Present(signal)) if self.symbols.signal_type(signal).is_some() => {
-                format!(
-                    "this says whether the signal is present; its value is `?{}`",
-                    self.symbols.signals[signal].name
-                )
+                let value = format!("?{}", self.sources.text(span));
+                problem.help(format!("this says whether the signal is present; its value is `{value}`")).fix(value)
             }
             _ => {
                 let ty = if wanted == Type::SIGNED_64 { Type::unsigned(1) } else { wanted };
-                format!("a cast makes it 0 or 1: {}", self.as_cast(ty, boolean))
+                self.propose_cast(problem, "a cast makes it 0 or 1:", ty, boolean)
             }
         }
     }
@@ -69,7 +68,7 @@ impl Linker<'_> {
         let problem = Problem::error(Code::Type, message).at(span);
         self.fail(match (wanted, found) {
             (Type::Boolean, _) if found.is_integer() => problem.help("compare it: `x <> 0`"),
-            (_, Type::Boolean) if wanted.is_integer() => problem.help(self.how_to_count(expr, wanted)),
+            (_, Type::Boolean) if wanted.is_integer() => self.propose_number(problem, expr, wanted),
             (Type::Float | Type::Double, _) => problem.note("`1` is an integer, `1.0f` a float and `1.0` a double"),
             _ => problem,
         })
@@ -115,6 +114,7 @@ impl Linker<'_> {
                 let indices_before = self.indices_read;
                 let (left, right) = (self.expression(*left), self.expression(*right));
                 let result = self.binary(*op, left?, right?, span)?;
+                self.warn_of_overflow(result);
                 self.warn_of_comparison(result, [left?, right?], self.indices_read > indices_before);
                 Some(result)
             }
@@ -130,9 +130,11 @@ impl Linker<'_> {
                     (self.expression(*base).and_then(|word| self.with_bits(word)), self.bounds(*bounds));
                 Some(self.bits(word?, bounds?, span))
             }
-            ast::Expr::List(_) => {
-                self.fail(not_a_value().at(span).note("a list gives a table or an array of variables its values"))
-            }
+            ast::Expr::List(_) => self.fail(
+                not_a_value()
+                    .at(span)
+                    .note("a list gives a table or an array of variables its values; `concat(a, b)` joins bits"),
+            ),
             ast::Expr::Name(_) | ast::Expr::Value(_) | ast::Expr::TrapValue(_) | ast::Expr::Pre(_) => {
                 unreachable!("these may be arrays")
             }

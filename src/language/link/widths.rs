@@ -9,24 +9,47 @@ use crate::language::syntax::ast::Ident;
 
 /// A longer expression is not repeated in a message.
 const LONGEST_QUOTE: usize = 40;
+/// In subexpressions.
+const LARGEST_PRODUCT: usize = 64;
 
 impl Linker<'_> {
     fn warn(&mut self, problem: Problem) {
         self.fail_unless_dead::<()>(problem);
     }
 
-    /// The text of `expr` in a cast to `ty`.
-    pub(super) fn as_cast(&self, ty: Type, expr: ExprId) -> String {
-        let text = self.sources.text(self.symbols.exprs[expr].span);
-        let is_short = text.len() <= LONGEST_QUOTE && !text.contains('\n');
-        format!("`{}({})`", self.type_name(ty), if is_short { text } else { "..." })
+    /// Adds the help, with `expr` in a cast to `ty` after it.
+    pub(super) fn propose_cast(&self, problem: Problem, help: &str, ty: Type, expr: ExprId) -> Problem {
+        let (span, name) = (self.symbols.exprs[expr].span, self.type_name(ty));
+        let text = self.sources.text(span);
+        let quoted = if text.len() <= LONGEST_QUOTE && !text.contains('\n') { text } else { "..." };
+        problem.help(format!("{help} `{name}({quoted})`")).fix_at(span, format!("{name}({text})"))
     }
 
-    /// Adds the help, with the cast after it.
-    fn propose_cast(&self, problem: Problem, help: &str, ty: Type, expr: ExprId) -> Problem {
-        let span = self.symbols.exprs[expr].span;
-        let cast = format!("{}({})", self.type_name(ty), self.sources.text(span));
-        problem.help(format!("{help} {}", self.as_cast(ty, expr))).fix_at(span, cast)
+    /// A product or a shift of constant `integer`s, such as `Hz * 50` or `1 << 35`, that loses bits.
+    pub(super) fn warn_of_overflow(&mut self, expr: ExprId) {
+        let Expr { op: Op::Binary(op @ (BinaryOp::Multiply | BinaryOp::ShiftLeft), operands), ty: Type::Integer, span } =
+            self.symbols.exprs[expr]
+        else {
+            return;
+        };
+        // A long chain would otherwise be evaluated again at each link.
+        if self.symbols.subexpressions(expr).nth(LARGEST_PRODUCT).is_some() {
+            return;
+        }
+        let [Some(left), Some(right)] = operands.map(|it| Some(Type::Integer.number(self.known_value(it)?))) else {
+            return;
+        };
+        // A shift into the sign is how the top bit of a mask is written.
+        let (exact, highest) = match op {
+            BinaryOp::Multiply => (left * right, i32::MAX.into()),
+            _ if (0..64).contains(&right) => (left << right, u32::MAX.into()),
+            _ => return,
+        };
+        if !(i32::MIN.into()..=highest).contains(&exact) {
+            let problem = Problem::warning(Code::Width, format!("{exact} does not fit `integer`"));
+            let problem = problem.label(span, format!("this becomes {}", exact as i32));
+            self.warn(self.propose_cast(problem, "to compute in 64 bits, write", Type::SIGNED_64, operands[0]));
+        }
     }
 
     pub(super) fn warn_unless_it_fits(&mut self, expr: ExprId, wanted: Type) {
