@@ -37,7 +37,13 @@ refusals! {
     boolean_for_a_number: "type", module("type Byte = unsigned<[8]>;\nvar n := 0 : Byte in n := A; n := n + 1 + B; n := A + n end");
     operator_combines_a_host_type: "type", module("type T;\noutput S : combine T with +;\nnothing");
     for_with_a_range: "syntax", module("for i in 0..3 do emit O end");
-empty_file: "syntax", "";
+number_of_verilog: "syntax", module("emit V(8'd3)");
+    remainder_of_verilog: "syntax", module("emit V(?N % 3)");
+    choice_of_verilog: "syntax", module("emit V(A ? 1 : 2)");
+    assignments_of_verilog: "syntax", module("var x : integer in\n  x <= 1;\n  x += 1\nend");
+    xor_in_a_test: "syntax", module("present [A xor B] then emit O end");
+    slice_with_its_bounds_swapped: "type", module("emit V(?N[0:3])");
+    empty_file: "syntax", "";
     only_comments: "syntax", "% to do\n";
     colour_codes: "syntax", module("\x1B[1;32memit\x1B[0m O");
     binary_file: "syntax", b"\x7FELF\x02\x01\x01\0\0\0\x03\x3E\x01";

@@ -119,7 +119,8 @@ impl Linker<'_> {
                         Code::Type,
                         format!("`{}` is a memory, which changes only between instants", name.name),
                     );
-                    return self.fail(problem.at(*span).help(format!("write `next {}[i] := e`", name.name)));
+                    let (help, mended) = (format!("write `next {}[i] := e`", name.name), format!("next {}", name.name));
+                    return self.fail(problem.at(*span).help(help).fix(mended));
                 }
                 _ => unreachable!("only a variable is assigned"),
             },

@@ -40,7 +40,12 @@ impl Linker<'_> {
     /// The high bit and the low bit of a slice.
     pub(super) fn bounds(&mut self, [high, low]: [ast::ExprId; 2]) -> Option<[u32; 2]> {
         let high = self.bounded(high, "the high bit", 0..=63)?;
-        Some([high, self.bounded(low, "the low bit", 0..=high)?])
+        let (span, low) = (self.ast.exprs[low].span, self.bounded(low, "the low bit", 0..=63)?);
+        if low > high && !self.around.is_dead {
+            let problem = Problem::error(Code::Type, "the low bit is above the high one").at(span);
+            return self.fail(problem.help(format!("the high bit comes first: `[{low}:{high}]`")));
+        }
+        Some([high, low.min(high)])
     }
 
     pub(super) fn bits(&mut self, word: ExprId, [high, low]: [u32; 2], span: Span) -> ExprId {

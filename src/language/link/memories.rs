@@ -92,6 +92,8 @@ impl Linker<'_> {
             return Some(self.tree.add(Stmt::Write(memory, operands), origin));
         }
         let problem = Problem::error(Code::Type, "`next` writes one whole word of a memory").at(*span);
-        self.fail(problem.help("write `next M[i] := e`; a variable is assigned with no `next`"))
+        self.fail(problem.help(
+            "write `next M[i] := e`; for some of its bits, `concat` them with the others. A variable takes no `next`",
+        ))
     }
 }

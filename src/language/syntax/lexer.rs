@@ -206,6 +206,13 @@ impl<'a> Lexer<'a> {
 
     fn stray(&mut self, character: char, problems: &mut Problems) -> Option<Kind> {
         let length = character.len_utf8();
+        if character == '\'' && self.previous == Kind::Integer {
+            let problem = self.reject(length, "a number has no width here, as it has in Verilog");
+            problems
+                .push(problem.help("write `3`, `0xFF` or `0b0101`; a cast such as `unsigned<[8]>(3)` gives it one"));
+            self.skip_while(is_word_character);
+            return None;
+        }
         if matches!(character, '“' | '”' | '„' | '‘' | '’' | '\'') {
             let style = if character == '\'' { "single" } else { "curly" };
             let problem = self.reject(length, format!("{style} quotes cannot enclose a string"));

@@ -92,7 +92,7 @@ impl Parser<'_> {
             let message = format!("expected `end {}`, found `end {}`", keyword.kind.spelling(), closer.kind.spelling());
             let problem = Problem::error(Code::Syntax, message).at(end.to(closer.span));
             if !self.is_damaged() {
-                self.report(problem.label(keyword.span, "to close this"));
+                self.report(problem.label(keyword.span, "to close this").fix_at(closer.span, keyword.kind.spelling()));
             }
         }
         self.tokens[self.at + words] = closer;

@@ -4,6 +4,7 @@ mod compounds;
 mod declarations;
 mod endings;
 mod expressions;
+mod other_languages;
 mod recovery;
 mod statements;
 mod tests_and_delays;
@@ -111,7 +112,7 @@ impl<'a> Parser<'a> {
     }
 
     fn text(&self, span: Span) -> &'a str {
-        &self.file.text[span.start as usize - self.file.base..span.end as usize - self.file.base]
+        self.file.between(span.start, span.end)
     }
 
     fn at_word(&self, word: &str) -> bool {
@@ -237,26 +238,6 @@ impl<'a> Parser<'a> {
         parsed
     }
 
-    /// The error for a form that Esterel v7 has, and this language lacks.
-    fn form_of_v7(&self) -> Option<Problem> {
-        let (span, before) = (self.token().span, self.tokens[self.at.saturating_sub(1)]);
-        let (form, span, help) = match (self.text(span), self.ahead(1)) {
-            ("suspend", _) if before.kind == Kind::Weak => {
-                ("weak suspend", before.span.to(span), "use `suspend`; to let the body act once more, test `pre(S)`")
-            }
-            ("extends", Kind::Name) => {
-                ("extends", span, "declare the signals here; a data unit is seen by every module")
-            }
-            ("interface", Kind::Name) => ("interface", span, "declare the signals in each module that has them"),
-            _ => return None,
-        };
-        Some(
-            Problem::error(Code::Syntax, format!("`{form}` is Esterel v7, which tickwire does not read"))
-                .at(span)
-                .help(help),
-        )
-    }
-
     fn expected(&self, what: &str) -> Box<Problem> {
         let Token { kind, span } = self.token();
         let text = self.text(span);
@@ -265,6 +246,9 @@ impl<'a> Parser<'a> {
         }
         let found = if matches!(kind, Kind::EndOfFile | Kind::String) { describe(kind) } else { format!("`{text}`") };
         let problem = Problem::error(Code::Syntax, format!("expected {what}, found {found}")).at(span);
+        if let Some(help) = self.habit_of_verilog() {
+            return Box::new(problem.help(help));
+        }
         // In `present NOT A` the mistake passes for a name, and shows only at the next token.
         let before = self.tokens[self.at.saturating_sub(1)].span;
         let shouted = Some(self.text(before)).filter(|word| !word.contains(char::is_lowercase));
