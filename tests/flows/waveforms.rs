@@ -153,6 +153,15 @@ fn signals_a_window_and_a_radix_choose_what_is_shown() {
 }
 
 #[test]
+fn elements_of_local_arrays_keep_their_brackets_beside_a_namesake() {
+    let body = "signal S[2] in var x : boolean[1] in emit S[1]; x[0] := true end end";
+    let scratch = Scratch::with("m.strl", format!("module M: {body} || {body} end module"));
+    let wave = scratch.tickwire("sim m.strl --random 1 --wave --signals S,S_2[1],x*").succeeds();
+    let names: Vec<&str> = wave.lines().skip(1).filter_map(|line| line.split(' ').next()).collect();
+    assert_eq!(names, ["S[0]", "S[1]", "x[0]", "S_2[1]", "x_2[0]"]);
+}
+
+#[test]
 fn a_window_may_span_blocks() {
     let scratch = Scratch::with_example("uart_tx");
     let whole = scratch.tickwire("sim uart_tx.strl --random 300").succeeds();

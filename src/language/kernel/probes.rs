@@ -4,7 +4,7 @@ use smol_str::format_smolstr;
 
 use super::{CountId, MemoryId, Node, PauseId, Program, SignalId, SignalRole, Stmt, StmtId, VariableId};
 use crate::base::model::{InstanceId, OriginId, Probe, ProbeId, ProbeKind, Type, Word};
-use crate::base::support::names::Namespace;
+use crate::base::support::names::{Namespace, identifier};
 use crate::base::support::{HashMap, Name, PrimaryMap, SecondaryMap};
 
 /// What identifies a probe in every copy that rewriting makes.
@@ -85,6 +85,14 @@ impl Lister<'_> {
         }
     }
 
+    /// The name that the Verilog has, but an element keeps its brackets. What tells it from a namesake comes before them.
+    fn name(&self, declared: &str, origin: OriginId) -> Name {
+        let unique = self.program.origins.name(origin);
+        let Some((array, subscript)) = declared.split_once('[') else { return unique.clone() };
+        let distinction = unique.strip_prefix(identifier(declared).as_str()).expect("an element is named after itself");
+        format_smolstr!("{array}{distinction}[{subscript}")
+    }
+
     fn statement(&mut self, &Node { ref stmt, origin, .. }: &Node) {
         let (symbols, origins) = (&self.program.symbols, &self.program.origins);
         for id in stmt.counts().into_iter().filter(|&id| symbols.counts[id].fixed != Some(1)) {
@@ -100,9 +108,9 @@ impl Lister<'_> {
             Stmt::Var(variables, _) => {
                 for (id, it) in variables.iter().map(|&id| (id, &symbols.variables[id])).filter(|it| !it.1.is_temporary)
                 {
-                    let name = if it.array.is_some() { &it.name } else { origins.name(it.origin) };
+                    let name = &self.name(&it.name, it.origin);
                     // The index of a named `repeat` has the register of its count.
-                    let name = if name.starts_with(it.name.as_str()) { name } else { &it.name };
+                    let name = if it.array.is_some() || name.starts_with(it.name.as_str()) { name } else { &it.name };
                     self.add(ProbeKey::Variable(id), ProbeKind::Variable(it.ty), name, it.origin);
                 }
             }
@@ -131,7 +139,7 @@ impl Lister<'_> {
 
     fn signal(&mut self, id: SignalId) {
         let origin = self.program.symbols.signals[id].origin;
-        let name = self.program.origins.name(origin);
+        let name = &self.name(&self.program.symbols.signals[id].name, origin);
         self.add(ProbeKey::Signal(id), ProbeKind::Signal, name, origin);
         if let Some(ty) = self.program.symbols.signal_type(id) {
             self.add(ProbeKey::Value(id), ProbeKind::Value(ty), &format!("{name}_value"), origin);
