@@ -39,6 +39,14 @@ fn a_statement_of_several_lines_gets_one_for_each_part() {
 }
 
 #[test]
+fn the_rows_of_a_table_are_indented_alike() {
+    assert_becomes(
+        "constant K = {\n1, 2,\n     3, 4\n  } : integer[4];\nhalt",
+        "constant K = {\n  1, 2,\n  3, 4\n} : integer[4];\nhalt",
+    );
+}
+
+#[test]
 fn a_ladder_of_tests_stays_flat() {
     let ladder = "present A then\n  halt\nelse present B then\n  pause\nelse\n  emit O\nend end";
     assert_becomes(&ladder.replace("  ", ""), ladder);

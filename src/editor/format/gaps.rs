@@ -96,7 +96,7 @@ impl Gaps {
                 gap.is_broken = between.contains('\n')
                     && (!gap.comments.is_empty()
                         || can_begin_line(left, right, parents.of_token[index - 1] == parents.of_token[index]));
-                let is_operator = matches!(right, (Kind::And | Kind::Or, NodeKind::Expression(_)));
+                let is_operator = matches!(right, (Kind::And | Kind::Or | Kind::Else, NodeKind::Expression(_)));
                 gap.can_wrap = is_operator || matches!(left.0, Kind::Comma | Kind::Semicolon) && gap.has_blank;
             }
             let comments: usize = tree.trivia[gap.comments.clone()].iter().map(|&comment| 1 + width(comment)).sum();

@@ -24,7 +24,7 @@ impl Writer<'_> {
     fn run_on(&mut self, tokens: Range<usize>, indent: usize, continuation: usize) {
         let item_indent = self.under_first_item(tokens.start, indent);
         for index in tokens.clone() {
-            let begins_item = index > tokens.start && self.tree.tokens[index - 1].kind == Kind::Comma;
+            let begins_item = index > tokens.start && self.separates_declarations(index - 1);
             let continuation = item_indent.filter(|_| begins_item).unwrap_or(continuation);
             let gaps = &self.gaps.before;
             if index > tokens.start && gaps[index].can_wrap && !gaps[index].is_broken {
@@ -40,6 +40,12 @@ impl Writer<'_> {
             }
             self.token(index, continuation);
         }
+    }
+
+    /// Not a comma of a table, or of parameters.
+    fn separates_declarations(&self, token: usize) -> bool {
+        let is_of_list = matches!(self.gaps.owner[token], Declaration | NodeKind::TypedGroup | Statement(_));
+        self.tree.tokens[token].kind == Kind::Comma && is_of_list
     }
 
     /// The indentation of a list of declarations, if its first item is on the line of its keyword.
