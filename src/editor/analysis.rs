@@ -26,6 +26,8 @@ pub struct Analysis {
     meanings: HashMap<Span, Span>,
     /// Declarations that are one thing because they have one name: signals that a `run` binds so, and global data.
     pub namesakes: Vec<(Span, Span)>,
+    /// The declarations of host data, which none of its files defines.
+    pub undefined: Vec<Span>,
     pub problems: Vec<Problem>,
     /// One for each top module that has no error.
     pub programs: Vec<Program>,
@@ -44,29 +46,46 @@ struct Gathering<'a> {
 impl Analysis {
     /// A module may lean on its caller for constants and types. If it has errors alone, it is seen as its caller has it.
     pub fn new(workspace: &Workspace, path: &Path) -> Self {
-        let errors =
-            |analysis: &Self| analysis.problems.iter().filter(|it| it.is_error && analysis.place(it).is_some()).count();
         let mut files = vec![path];
         let mut best = Gathering::new(workspace, &files).finish();
-        let mut modules = best.module_names(0);
-        while errors(&best) > 0 && best.outlines[0].broken.is_empty() && files.len() <= MOST_CALLERS {
-            let Some(caller) = workspace.caller(&modules, files[files.len() - 1]).filter(|it| !files.contains(it))
-            else {
-                break;
-            };
+        while best.faults() > (0, 0) && best.outlines[0].broken.is_empty() && files.len() <= MOST_CALLERS {
+            let callers = workspace.callers(files[files.len() - 1]);
+            let Some(caller) = callers.into_iter().find(|caller| !files.contains(caller)) else { break };
             files.push(caller);
             let wider = Gathering::new(workspace, &files).finish();
-            modules = wider.module_names(files.len() - 1);
-            if errors(&wider) < errors(&best) {
+            if wider.faults() < best.faults() {
                 best = wider;
             }
         }
-        best
+        // A generic constant with no default is no mistake in a module that nothing runs yet.
+        let lacks_value = |it: &Problem| {
+            it.code == Code::Undeclared && best.place(it).is_some_and(|at| best.outlines[0].declaration(at).is_some())
+        };
+        let problems = best.problems.iter().filter(|problem| !lacks_value(problem)).cloned().collect();
+        Self { problems, ..best }
     }
 
-    fn module_names(&self, file: usize) -> Vec<Name> {
-        let modules = self.outlines[file].declarations.iter().filter(|it| it.thing == Thing::Module);
-        modules.map(|module| self.sources.text(module.name).into()).collect()
+    /// How many errors of the first file say that something is missing, and how many it has.
+    fn faults(&self) -> (usize, usize) {
+        let errors = || self.problems.iter().filter(|it| it.is_error && self.place(it).is_some());
+        (errors().filter(|it| it.code == Code::Undeclared).count(), errors().count())
+    }
+
+    /// The names in what could not be parsed.
+    pub fn unreadable_names(&self) -> HashSet<&str> {
+        let texts = self.outlines.iter().flat_map(|it| &it.broken).map(|&span| self.sources.text(span));
+        texts.flat_map(|text| text.split(|c: char| !c.is_alphanumeric() && c != '_')).collect()
+    }
+
+    /// A signal that a `run` binds to an output is emitted there, and one that it binds to an input is read.
+    fn role_in_renaming(&self, actual: Span) -> Option<Role> {
+        let renamings = &self.outline(actual).renamings;
+        let formal = renamings[renamings.binary_search_by_key(&actual, |it| it.0).ok()?].1;
+        match self.sources.text(self.meaning(formal)?.keyword?) {
+            "output" | "inputoutput" => Some(Role::Writes),
+            "input" | "sensor" => Some(Role::Reads),
+            _ => None,
+        }
     }
 
     pub fn is_in_first_file(&self, span: Span) -> bool {
@@ -96,9 +115,10 @@ impl Analysis {
     /// Every name in every file that stands for something.
     pub fn names(&self) -> impl Iterator<Item = (Span, Role, &Declaration)> {
         let words = self.outlines.iter().flat_map(|outline| &outline.words);
-        words.filter_map(
-            |&(span, word)| if let Word::Name(role) = word { Some((span, role, self.meaning(span)?)) } else { None },
-        )
+        words.filter_map(|&(span, word)| {
+            let Word::Name(role) = word else { return None };
+            Some((span, self.role_in_renaming(span).unwrap_or(role), self.meaning(span)?))
+        })
     }
 }
 
@@ -156,7 +176,7 @@ impl<'a> Gathering<'a> {
     /// definition is taken only from a file that is named after its own, as `uart.defs.strl` is after `uart.strl`.
     fn files_of_data(&self, resolution: &Resolution, problems: &[Problem]) -> Vec<&'a Path> {
         let (workspace, Analysis { sources, paths, .. }) = (self.workspace, &self.analysis);
-        let find = |span: Span| workspace.file_of_data(sources.text(span), &paths[sources.file_of(span)]);
+        let find = |span: Span| Some(workspace.place_of_data(sources.text(span), &paths[sources.file_of(span)])?.0);
         let undeclared = problems.iter().filter(|problem| problem.code == Code::Undeclared);
         let stem = |path: &Path| {
             path.file_name().and_then(|name| Some(name.to_str()?.split(['.', '_', '-']).next()?.to_owned()))
@@ -183,7 +203,8 @@ impl<'a> Gathering<'a> {
             self.add(file);
         };
         let mut problems = std::mem::take(&mut self.syntax_errors);
-        let (is_whole, unreadable) = (!problems.has_errors(), self.unreadable_names());
+        // A name may be declared in what could not be parsed.
+        let (is_whole, unreadable) = (!problems.has_errors(), self.analysis.unreadable_names());
         let Analysis { sources, .. } = &self.analysis;
         let is_sure =
             |problem: &Problem| problem.labels.iter().all(|label| !unreadable.contains(sources.text(label.0)));
@@ -192,13 +213,6 @@ impl<'a> Gathering<'a> {
             self.link(&mut problems);
         }
         Analysis { problems: problems.into_vec(), ..self.analysis }
-    }
-
-    /// Those in what could not be parsed, which may be their declaration.
-    fn unreadable_names(&self) -> HashSet<String> {
-        let texts =
-            self.analysis.outlines.iter().flat_map(|it| &it.broken).map(|&span| self.analysis.sources.text(span));
-        texts.flat_map(|text| text.split(|c: char| !c.is_alphanumeric() && c != '_')).map(str::to_owned).collect()
     }
 
     fn link(&mut self, problems: &mut Problems) {
@@ -218,7 +232,7 @@ impl<'a> Gathering<'a> {
     }
 }
 
-fn note_meanings(ast: &Ast, resolution: &Resolution, Analysis { meanings, namesakes, .. }: &mut Analysis) {
+fn note_meanings(ast: &Ast, resolution: &Resolution, Analysis { meanings, namesakes, undefined, .. }: &mut Analysis) {
     let globals = &resolution.globals;
     let name_of = |id: DataId| globals.data(id).name.span;
     let declaration = |target: Target| match target {
@@ -231,6 +245,8 @@ fn note_meanings(ast: &Ast, resolution: &Resolution, Analysis { meanings, namesa
     let global =
         globals.declarations.iter().filter_map(|(id, it)| Some((name_of(id), name_of(globals.chosen[it.global?]))));
     namesakes.extend(global.filter(|(own, chosen)| own != chosen));
+
+    undefined.extend(globals.chosen.values().filter(|&&id| !globals.data(id).is_definition()).map(|&id| name_of(id)));
 
     let modules: HashMap<&Name, &Module> = ast.modules.iter().map(|module| (&module.name.name, module)).collect();
     let counted: HashSet<Span> = ast.modules.iter().flat_map(|module| &module.runs).map(|run| run.span).collect();

@@ -67,6 +67,8 @@ pub struct Outline {
     pub statements: Vec<Span>,
     /// What can be folded, if it has several lines.
     pub regions: Vec<Span>,
+    /// The first and the last token of each `actual / formal`.
+    pub renamings: Vec<(Span, Span)>,
     /// What could not be parsed.
     pub broken: Vec<Span>,
 }
@@ -93,6 +95,10 @@ impl Outline {
             match tree.kind(node) {
                 NodeKind::Statement(_) => outline.statements.push(tree.span(node)),
                 NodeKind::Module | NodeKind::DataUnit | NodeKind::Declaration => outline.regions.push(tree.span(node)),
+                NodeKind::Renaming => {
+                    let tokens = &tree.tokens[tree.range(node)];
+                    outline.renamings.push((tokens[0].span, tokens[tokens.len() - 1].span));
+                }
                 NodeKind::Error => outline.broken.push(tree.span(node)),
                 _ => {}
             }

@@ -21,8 +21,8 @@ struct Summary {
     /// Each with the names of its signals.
     modules: Vec<(Name, Vec<Name>)>,
     runs: Vec<Name>,
-    /// What its data units declare.
-    data: Vec<Name>,
+    /// What its data units declare, and at which offset.
+    data: Vec<(Name, u32)>,
 }
 
 #[derive(Default)]
@@ -45,7 +45,7 @@ impl Document {
             Summary {
                 modules: ast.modules.iter().map(interface).collect(),
                 runs: ast.modules.iter().flat_map(|module| &module.runs).map(|run| run.name.clone()).collect(),
-                data: ast.data.iter().map(|data| data.name.name.clone()).collect(),
+                data: ast.data.iter().map(|data| (data.name.name.clone(), data.name.span.start)).collect(),
             }
         })
     }
@@ -81,22 +81,25 @@ impl Workspace {
         ranked.min().map(|(_, path)| path)
     }
 
-    /// The nearest other file in whose data units `name` is declared.
-    pub fn file_of_data(&self, name: &str, user: &Path) -> Option<&Path> {
-        let having =
-            self.mentioning(name).filter(|(path, it)| *path != user && it.summary().data.iter().any(|it| it == name));
-        having.map(|(path, _)| path).min_by_key(|path| distance(user, path))
+    /// The nearest other file in whose data units `name` is declared, and the offset there.
+    pub fn place_of_data(&self, name: &str, user: &Path) -> Option<(&Path, u32)> {
+        let others = self.mentioning(name).filter(|(path, _)| *path != user);
+        let places =
+            others.filter_map(|(path, it)| Some((path, it.summary().data.iter().find(|data| data.0 == name)?.1)));
+        places.min_by_key(|(path, _)| distance(user, path))
     }
 
-    /// The nearest file that runs one of these modules of `file`.
-    pub fn caller(&self, modules: &[Name], file: &Path) -> Option<&Path> {
-        let callers = modules.iter().flat_map(|module| {
-            let runs_it = move |&(path, it): &(&Path, &Document)| {
-                path != file && it.summary().runs.contains(module) && it.signals_of(module).is_none()
-            };
-            self.mentioning(module).filter(runs_it).filter(move |it| self.file_of_module(module, it.0) == Some(file))
-        });
-        callers.map(|(path, _)| path).min_by_key(|path| distance(file, path))
+    /// The other files that run a module of `file`, the nearest first.
+    pub fn callers(&self, file: &Path) -> Vec<&Path> {
+        let mut callers = Vec::new();
+        for (module, _) in &self.documents[file].summary().modules {
+            let needs_it = |it: &Document| it.summary().runs.contains(module) && it.signals_of(module).is_none();
+            let needing = self.mentioning(module).filter(|(_, document)| needs_it(document)).map(|(path, _)| path);
+            callers.extend(needing.filter(|path| self.file_of_module(module, path) == Some(file)));
+        }
+        callers.sort_by_key(|&path| (distance(file, path), path));
+        callers.dedup();
+        callers
     }
 
     pub fn module_names(&self) -> impl Iterator<Item = &Name> {

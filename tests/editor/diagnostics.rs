@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use crate::client::{Client, covered, edited, list};
-use crate::common::project_files;
+use crate::common::{assert_contains, project_files};
 
 /// Each one's code, and the text that it marks.
 fn marked(text: &str, diagnostics: &[Value]) -> Vec<String> {
@@ -32,6 +32,9 @@ fn help_is_a_quick_fix() {
         ("if ?V == 1 then halt end", "if ?V = 1 then halt end"),
         ("halt // for ever", "halt % for ever"),
         ("var x : int in halt end", "var x : integer in halt end"),
+        ("emit W(V + 1)", "emit W(?V + 1)"),
+        ("present V then halt end if", "present V then halt end present"),
+        ("memory R : integer[4]; R[1] := 1", "memory R : integer[4]; next R[1] := 1"),
         ("emit W(300)", "emit W(unsigned<[8]>(300))"),
     ];
     let module = |body| format!("module M:\ninput V : integer;\noutput Done, W : unsigned<[8]>;\n{body}\nend module\n");
@@ -55,6 +58,20 @@ fn constructiveness_follows_and_goes_with_the_edit_that_mends_it() {
 }
 
 #[test]
+fn a_long_proof_holds_up_neither_a_hover_nor_the_next_check() {
+    let hard = "if ?A * ?B * ?C <> ?A * (?B * ?C) then present S else emit S end end";
+    let sensors = "sensor A : unsigned<[64]>, B : unsigned<[64]>, C : unsigned<[64]>;";
+    let mut client = Client::with(&[("m.strl", &format!("module M:\n{sensors}\noutput S;\n{hard}\nend module\n"))]);
+    client.open("m.strl");
+    assert_contains(
+        client.at("hover", "m.strl", "present")["contents"]["value"].as_str().unwrap(),
+        "still being proved",
+    );
+    client.edit("m.strl", hard, "present S else emit S end");
+    assert_eq!(client.diagnostics("m.strl", |found| !found.is_empty())[0]["code"], "not-constructive");
+}
+
+#[test]
 fn modules_and_data_are_found_in_other_files_as_those_change() {
     let top = "module Top:\ninput A;\noutput O : Byte;\nrun Inner\nend module\n";
     let inner = "module Inner:\ninput A;\noutput O : Byte;\nawait A; emit O(Answer)\nend module\n";
@@ -74,6 +91,16 @@ fn a_module_may_lean_on_its_caller() {
     let top = "module Top:\nconstant Wait = 3 : integer;\nrun Inner\nend module\n";
     let mut client = Client::with(&[("top.strl", top), ("inner.strl", "module Inner:\nawait Wait tick\nend module\n")]);
     assert_eq!(client.open("inner.strl"), [] as [Value; 0]);
+}
+
+#[test]
+fn a_generic_constant_with_no_default_is_no_error_and_hides_none() {
+    let part = "module Part:\ngeneric constant N : integer;\noutput O;\nloop emit O end\nend module\n";
+    let mut client = Client::with(&[("part.strl", part)]);
+    assert_eq!(client.open("part.strl"), [] as [Value; 0]);
+    client.folder.write("top.strl", "module Top:\noutput O;\nrun Part [constant 2 / N]\nend module\n");
+    client.tell("workspace/didChangeWatchedFiles", json!({ "changes": [] }));
+    assert_eq!(client.diagnostics("part.strl", |found| !found.is_empty())[0]["code"], "instantaneous-loop");
 }
 
 #[test]

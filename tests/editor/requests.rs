@@ -68,6 +68,8 @@ fn references_tell_emitters_from_tests() {
     let mut client = project();
     let [all, emitters] = ["references", "implementation"].map(|method| client.at(method, "top.strl", "await ^Done"));
     assert_eq!(lines(&client, &all), ["stage.strl:4", "top.strl:4", "stage.strl:7", "top.strl:12", "top.strl:7"]);
+    let through_a_renaming = client.at("implementation", "top.strl", "signal ^Half in");
+    assert_eq!(lines(&client, &through_a_renaming), ["top.strl:7"]);
     assert_eq!(lines(&client, &emitters), ["stage.strl:7"]);
     let kinds = |highlights: Value| list(&highlights).iter().map(|it| it["kind"].clone()).collect::<Value>();
     assert_eq!(kinds(client.at("documentHighlight", "top.strl", "Late")), json!([1, 3]));
@@ -92,8 +94,36 @@ fn a_rename_follows_binding_by_name_and_keeps_the_circuit() {
 #[test]
 fn a_rename_that_would_change_the_program_is_refused() {
     let mut client = project();
-    for name in ["Late", "Half", "await", "two words", ""] {
+    for name in ["Late", "Half", "await", "integer", "two words", ""] {
         assert_contains(rename(&mut client, "input ^Go", name)["error"]["message"].as_str().unwrap(), name);
+    }
+}
+
+#[test]
+fn a_rename_waits_for_a_statement_that_it_cannot_read() {
+    let mut client = project();
+    client.edit("top.strl", "emit Late", "emit Late if (1 + ) and Go");
+    assert_contains(rename(&mut client, "input ^Go", "Start")["error"]["message"].as_str().unwrap(), "syntax error");
+}
+
+#[test]
+fn a_rename_of_data_reaches_every_file_that_shares_it() {
+    let module = |name: &str, body: &str| format!("module {name}: {body} end module");
+    let (defined, declared) = ("constant N = 2 : integer;", "constant N : integer; await N tick");
+    let top = |body: &str| module("Top", &format!("{defined} {body}"));
+    let siblings = [top("halt"), module("Sibling", declared), module("Parent", "run Top || run Sibling")];
+    let callers = [top("run Part"), module("Other", &format!("{defined} run Part")), module("Part", "await N tick")];
+    let host = [module("Top", declared), format!("data Definitions: {defined} end data"), String::new()];
+    for [top, second, third] in [siblings, callers, host] {
+        let unrelated = module("Unrelated", &format!("{defined} halt"));
+        let mut client =
+            Client::with(&[("top.strl", &top), ("b.strl", &second), ("c.strl", &third), ("d.strl", &unrelated)]);
+        client.open("top.strl");
+        let changes = rename(&mut client, "constant ^N", "K")["result"]["changes"].clone();
+        for (name, text) in [("top.strl", top), ("b.strl", second), ("c.strl", third)] {
+            assert_eq!(edited(&text, changes.get(client.uri(name)).unwrap_or(&json!([]))), text.replace('N', "K"));
+        }
+        assert_eq!(changes[client.uri("d.strl")], Value::Null);
     }
 }
 
@@ -131,7 +161,9 @@ fn completion_knows_the_scope_and_what_is_wanted() {
         let items = client.at("completion", "top.strl", part);
         list(&items).iter().map(|it| it["label"].as_str().unwrap().to_owned()).collect::<Vec<_>>()
     };
-    assert_eq!(labels("emit L^ate"), ["Done", "Go", "Half", "Late"]);
+    assert_eq!(labels("emit L^ate"), ["Done", "Go", "Half", "Late", "next"]);
+    assert_eq!(labels("Half / ^Go"), ["Done", "Go", "N"]);
+    assert!(labels("5 : ^integer").contains(&"unsigned".into()) && !labels("await ^Done").contains(&"loop".into()));
     assert_eq!(labels("exit ^T"), ["T"]);
     assert_eq!(labels("run ^Stage"), ["Stage", "Top", "Unrelated"]);
     assert!(labels("% starts ^it").is_empty());

@@ -14,7 +14,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::mpsc::{self, RecvTimeoutError, Sender};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use lsp_server::{ErrorCode, Message, Notification, Request, Response};
 use serde_json::{Value, json};
@@ -28,6 +28,9 @@ use crate::editor::workspace::{Document, Workspace};
 
 /// Typing has stopped after this long.
 const QUIET: Duration = Duration::from_millis(300);
+
+/// How long a request waits for the slow checks.
+const LONGEST_WAIT: Duration = Duration::from_secs(5);
 
 #[derive(clap::Args)]
 pub struct Lsp {
@@ -58,8 +61,8 @@ struct Server {
     open: BTreeMap<PathBuf, Open>,
     /// The file that was edited last, whose diagnostics do not wait for typing to stop.
     edited: Option<PathBuf>,
-    /// Requests for what only the slow checks know.
-    waiting: Vec<Request>,
+    /// Requests for what only the slow checks know, each with when it came.
+    waiting: Vec<(Request, Instant)>,
     worker: Worker,
     is_shut_down: bool,
 }
@@ -108,7 +111,7 @@ impl Server {
     /// `None` is a pause in the messages.
     fn step(&mut self, event: Option<Event>) -> io::Result<()> {
         match event {
-            Some(Event::Message(Message::Request(request))) => self.answer(request, true),
+            Some(Event::Message(Message::Request(request))) => self.answer(request, Instant::now()),
             Some(Event::Message(Message::Notification(notification))) => self.take(notification),
             Some(Event::Checked(analysis, findings)) => {
                 let path = analysis.paths[0].clone();
@@ -119,7 +122,7 @@ impl Server {
                 if has_news {
                     self.publish(&path)?;
                 }
-                std::mem::take(&mut self.waiting).into_iter().try_for_each(|request| self.answer(request, true))
+                self.answer_waiting()
             }
             Some(_) => Ok(()),
             None => match self.edited.take() {
@@ -135,7 +138,17 @@ impl Server {
         due.iter().try_for_each(|path| {
             self.check(path);
             self.publish(path)
-        })
+        })?;
+        self.answer_waiting()
+    }
+
+    fn answer_waiting(&mut self) -> io::Result<()> {
+        std::mem::take(&mut self.waiting).into_iter().try_for_each(|(request, since)| self.answer(request, since))
+    }
+
+    fn refuse_waiting(&mut self, is_meant: impl Fn(&Request) -> bool, code: ErrorCode, why: &str) -> io::Result<()> {
+        let mut refused = self.waiting.extract_if(.., |(request, _)| is_meant(request));
+        refused.try_for_each(|(request, _)| send(Response::new_err(request.id, code as i32, why.into())))
     }
 
     fn check(&mut self, path: &Path) {
@@ -161,7 +174,7 @@ impl Server {
         send(Notification::new("textDocument/publishDiagnostics".into(), parameters))
     }
 
-    fn answer(&mut self, request: Request, can_wait: bool) -> io::Result<()> {
+    fn answer(&mut self, request: Request, since: Instant) -> io::Result<()> {
         let refusal =
             |code: ErrorCode, message: &str| Response::new_err(request.id.clone(), code as i32, message.into());
         let answer = match self.is_shut_down {
@@ -175,12 +188,12 @@ impl Server {
         match answer {
             Answer::Given(result) => send(Response::new_ok(request.id, result)),
             Answer::Refused(code, message) => send(refusal(code, &message)),
-            Answer::Later(path) if can_wait => {
+            Answer::Later(path, _) if since.elapsed() < LONGEST_WAIT => {
                 self.check(&path);
-                self.waiting.push(request);
+                self.waiting.push((request, since));
                 Ok(())
             }
-            Answer::Later(_) => send(refusal(ErrorCode::ContentModified, "the text has changed")),
+            Answer::Later(_, meanwhile) => send(Response::new_ok(request.id, meanwhile)),
         }
     }
 
@@ -219,6 +232,9 @@ impl Server {
                 self.disk.watch_folders(&params["event"]["added"]);
                 self.refresh();
             }
+            ("$/cancelRequest", _) => {
+                return self.refuse_waiting(|it| json!(it.id) == params["id"], ErrorCode::RequestCanceled, "cancelled");
+            }
             _ => return Ok(()),
         }
         self.start_afresh()
@@ -231,9 +247,7 @@ impl Server {
 
     fn start_afresh(&mut self) -> io::Result<()> {
         self.worker.cancel();
-        for request in std::mem::take(&mut self.waiting) {
-            self.answer(request, false)?;
-        }
+        self.refuse_waiting(|_| true, ErrorCode::ContentModified, "the text has changed")?;
         self.open
             .values_mut()
             .for_each(|open| (open.analysis, open.findings, open.is_being_checked) = (None, None, false));

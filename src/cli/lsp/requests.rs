@@ -17,8 +17,8 @@ use crate::editor::outline::Role;
 pub enum Answer {
     Given(Value),
     Refused(ErrorCode, String),
-    /// When the slow checks of this file are done.
-    Later(PathBuf),
+    /// When the slow checks of this file are done; or, if they take too long, the second.
+    Later(PathBuf, Value),
 }
 
 fn capabilities() -> Value {
@@ -141,7 +141,10 @@ impl Server {
     fn cost_at(&self, analysis: &Analysis, offset: u32) -> Answer {
         let (path, statement) = (&analysis.paths[0], answers::statement_at(analysis, offset));
         let Some((statement, open)) = statement.zip(self.open.get(path)) else { return Answer::Given(Value::Null) };
-        let Some(findings) = &open.findings else { return Answer::Later(path.clone()) };
+        let Some(findings) = &open.findings else {
+            let excuse = "The circuit is still being proved and built.".into();
+            return Answer::Later(path.clone(), hover(excuse, range(&analysis.sources.files[0], statement)));
+        };
         let text = answers::about_statement(statement, &findings.costs);
         Answer::Given(text.map_or(Value::Null, |text| hover(text, range(&analysis.sources.files[0], statement))))
     }

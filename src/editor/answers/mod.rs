@@ -11,6 +11,9 @@ use super::analysis::Analysis;
 use super::outline::{Declaration, Word};
 use crate::base::source::Span;
 
+/// The names that mean something with no declaration.
+const PREDEFINED: &str = "tick integer boolean float double string unsigned signed concat bit bits";
+
 /// The name at an offset, and what it stands for.
 pub fn name_at(analysis: &Analysis, offset: u32) -> Option<(Span, &Declaration)> {
     let (span, word) = analysis.outlines[0].word_at(offset)?;
