@@ -4,9 +4,10 @@
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use super::batch::{Finding, endings, on_all_cores};
+use super::batch::{Finding, endings};
 use super::{BLOCK, Channel, Dice, Frame, Run, Straight, jit};
 use crate::base::model::Strings;
+use crate::base::support::cores::on_all_cores;
 use crate::hardware::netlist::Netlist;
 
 /// The cores that work on a batch are as many as have their memories within this, and at least one.

@@ -1,5 +1,6 @@
 //! Small tools that every stage uses.
 
+pub mod cores;
 pub mod limits;
 pub mod names;
 pub mod random;

@@ -16,6 +16,7 @@ use super::lanes::Lanes;
 use super::random::Groups;
 use super::{BLOCK, Channel, Dice, Frame, Layout, Run};
 use crate::base::model::Strings;
+use crate::base::support::cores::on_all_cores;
 use crate::base::support::{HashSet, mask, spread};
 use crate::hardware::logic::{Blast, Precision};
 use crate::hardware::netlist::Netlist;
@@ -252,20 +253,6 @@ impl<'a> Batch<'a> {
             }
         }
     }
-}
-
-/// Does `work` on each core, or on `most` of them; on this one in any case.
-pub(super) fn on_all_cores<T: Send>(most: u64, work: &(impl Fn() -> T + Sync)) -> Vec<T> {
-    let cores = std::thread::available_parallelism().map_or(1, |cores| cores.get() as u64);
-    std::thread::scope(|scope| {
-        let helpers: Vec<_> = (1..cores.min(most)).map(|_| scope.spawn(work)).collect();
-        let own = work();
-        helpers
-            .into_iter()
-            .map(|it| it.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
-            .chain([own])
-            .collect()
-    })
 }
 
 impl Job<'_> {
