@@ -3,9 +3,9 @@
 
 use super::tally::{Rewriting, Tally};
 use crate::base::support::HashSet;
-use crate::hardware::logic::{Blast, Lit, Precision};
+use crate::hardware::logic::{Aig, Blast, Lit, Precision};
 use crate::hardware::netlist::{Cell, Net, Netlist, Role};
-use crate::hardware::prove::{Budget, Solver};
+use crate::hardware::prove::{Budget, Exhausted, Solver};
 
 /// Gates between a register and an output that are looked through.
 const MOST_GATES: usize = 400;
@@ -50,19 +50,43 @@ pub fn connect_to_registers(netlist: Netlist, tally: &mut Tally) -> Netlist {
         facts.push(blast.aig.or(has_started, latch.output.inverted_if(!latch.initial)));
     }
     facts.into_iter().for_each(|fact| solver.assert(&blast.aig, fact));
+    let mut claims = Vec::new();
+    for (output, net, register) in pairs {
+        let differs = blast.aig.xor(blast.bit(net), blast.bit(register));
+        for is_inverted in [false, true] {
+            claims.push(Claim { output, register, is_inverted, is_wrong: differs.inverted_if(is_inverted) });
+        }
+    }
     let mut builder = netlist.edit();
-    for (index, output, register) in pairs {
-        let differs = blast.aig.xor(blast.bit(output), blast.bit(register));
-        let differs = solver.atom(&blast.aig, differs);
-        let mut is_never =
-            |atom| matches!(solver.is_satisfiable(&[atom], &mut Budget::silent(STEPS_PER_PROOF)), Ok(false));
-        let source = match () {
-            () if is_never(differs) => register,
-            () if is_never(!differs) => builder.not(register),
-            () => continue,
-        };
-        builder.netlist.outputs[index].1 = source;
+    for Claim { output, register, is_inverted, .. } in proved(claims, &blast.aig, &mut solver) {
+        builder.netlist.outputs[output].1 = if is_inverted { builder.not(register) } else { register };
         tally.add(Rewriting::RegisteredOutput, 1);
     }
     builder.netlist
+}
+
+/// That an output is a register, or its inverse.
+struct Claim {
+    output: usize,
+    register: Net,
+    is_inverted: bool,
+    is_wrong: Lit,
+}
+
+/// Most claims are false, and a counterexample to one refutes many of the others.
+fn proved(mut open: Vec<Claim>, aig: &Aig, solver: &mut Solver) -> Vec<Claim> {
+    for claim in &open {
+        solver.atom(aig, claim.is_wrong);
+    }
+    open.reverse();
+    let mut proved = Vec::new();
+    while let Some(claim) = open.pop() {
+        let is_wrong = solver.atom(aig, claim.is_wrong);
+        match solver.is_satisfiable(&[is_wrong], &mut Budget::silent(STEPS_PER_PROOF)) {
+            Ok(false) => proved.push(claim),
+            Ok(true) => open.retain(|other| solver.value(other.is_wrong) == Some(false)),
+            Err(Exhausted) => {}
+        }
+    }
+    proved
 }
