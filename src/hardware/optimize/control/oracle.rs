@@ -21,6 +21,17 @@ const NAMING_STEPS: u64 = 40_000;
 /// A value for each pattern.
 pub type Signature = [u64; WORDS];
 
+impl Table {
+    /// The value of the function in each pattern. It is a plain loop, which the compiler turns into vector code.
+    pub fn on_patterns(self, [a, b, c, d]: [&Signature; LUT_INPUTS]) -> Signature {
+        let mut values = [0; WORDS];
+        for (word, value) in values.iter_mut().enumerate() {
+            *value = self.apply([a[word], b[word], c[word], d[word]]);
+        }
+        values
+    }
+}
+
 /// Sampled states, and inputs to go with them.
 pub struct Patterns {
     pub inputs: Vec<Signature>,
@@ -61,7 +72,7 @@ impl<'a> Oracle<'a> {
             gate_values: vec![0; region.aig.gates.len()],
         };
         oracle.renew_solver();
-        network.nodes.keys().for_each(|id| oracle.simulate(network, id, 0..WORDS));
+        network.nodes.keys().for_each(|id| oracle.simulate(network, id));
         (0..WORDS).for_each(|word| oracle.simulate_cares(word));
         oracle
     }
@@ -79,16 +90,30 @@ impl<'a> Oracle<'a> {
         }
     }
 
-    pub fn simulate(&mut self, network: &Network, id: NodeId, words: std::ops::Range<usize>) {
+    pub fn simulate(&mut self, network: &Network, id: NodeId) {
         let node = &network[id];
-        for word in words {
-            self.signatures[id][word] = match node.kind {
-                Kind::Input(_) | Kind::Flop(_) => self.source(node.lit.gate()).map_or(0, |source| source[word]),
-                _ => node.table.apply(std::array::from_fn(|place| {
-                    node.fanins.get(place).map_or(0, |&it| self.signatures[it][word])
-                })),
-            };
-        }
+        self.signatures[id] = match node.kind {
+            Kind::Input(_) | Kind::Flop(_) => self.source(node.lit.gate()).copied().unwrap_or([0; WORDS]),
+            _ => node.table.on_patterns(self.operands(&node.fanins)),
+        };
+    }
+
+    fn simulate_word(&mut self, network: &Network, id: NodeId, word: usize) {
+        let node = &network[id];
+        self.signatures[id][word] = match node.kind {
+            Kind::Input(_) | Kind::Flop(_) => self.source(node.lit.gate()).map_or(0, |source| source[word]),
+            _ => {
+                let [a, b, c, d] = self.operands(&node.fanins);
+                node.table.apply([a[word], b[word], c[word], d[word]])
+            }
+        };
+    }
+
+    /// The signatures at the inputs of a LUT. Those that it does not use are 0.
+    pub fn operands(&self, fanins: &[NodeId]) -> [&Signature; LUT_INPUTS] {
+        let mut operands = [&[0; WORDS]; LUT_INPUTS];
+        operands.iter_mut().zip(fanins).for_each(|(operand, &fanin)| *operand = &self.signatures[fanin]);
+        operands
     }
 
     /// Simulates one word of patterns on some gates of the region, which come with their operands.
@@ -197,7 +222,7 @@ impl<'a> Oracle<'a> {
                 signature[word] = signature[word] & !bit | spread(value) & bit;
             }
         }
-        network.order.iter().for_each(|&id| self.simulate(network, id, word..word + 1));
+        network.order.iter().for_each(|&id| self.simulate_word(network, id, word));
         self.simulate_cares(word);
     }
 }

@@ -64,12 +64,10 @@ impl Resubstitution<'_, '_> {
     /// What the flip-flop would take with `control` on its pin and `data` on its data pin.
     fn next_with(&self, pins: NodeId, control: Control, data: u64) -> Signature {
         let (node, signatures) = (&self.network[pins], &self.oracle.signatures);
-        std::array::from_fn(|word| {
-            let mut operands: [u64; LUT_INPUTS] = std::array::from_fn(|place| signatures[node.fanins[place]][word]);
-            operands[control.pin] = signatures[control.node][word] ^ spread(control.is_inverted);
-            operands[DATA] = data;
-            node.table.apply(operands)
-        })
+        let levels = signatures[control.node].map(|word| word ^ spread(control.is_inverted));
+        let (mut operands, data) = (self.oracle.operands(&node.fanins), [data; WORDS]);
+        (operands[control.pin], operands[DATA]) = (&levels, &data);
+        node.table.on_patterns(operands)
     }
 
     /// The controls that could serve a flip-flop, each with the LUTs that it would save.
@@ -131,7 +129,7 @@ impl Resubstitution<'_, '_> {
         let driver = self
             .driver_of(control)
             .unwrap_or_else(|| self.network.add(Kind::Control, &[control.node], table, lit, node.origin));
-        self.oracle.simulate(self.network, driver, 0..WORDS);
+        self.oracle.simulate(self.network, driver);
         self.network.nodes[pins].fanins[control.pin] = driver;
         self.refresh()?;
         let (data, owned, cost) = self.data_logic(pins);

@@ -6,8 +6,8 @@
 use super::divisors::{Divisors, Timing};
 
 use super::network::{Fanins, Kind, Network, NodeId, is_lut};
-use super::oracle::{Oracle, Signature, WORDS};
-use super::support::Search;
+use super::oracle::{Oracle, Signature};
+use super::support::{Search, both};
 use super::table::{LUT_INPUTS, Table};
 use super::window::Window;
 use crate::hardware::logic::Lit;
@@ -172,7 +172,7 @@ impl<'a, 'b> Resubstitution<'a, 'b> {
             let Some(plan) = self.plan(id, &care, &divisors, most, &mut sets)?.filter(&is_wanted) else { break };
             let lit = self.oracle.lit(plan.table, plan.fanins.iter().map(|&fanin| self.network[fanin].lit));
             // If it agrees on every pattern it is probably equal outright, which is cheaper to prove.
-            let is_outright = self.signature(&plan) == self.oracle.signatures[id];
+            let is_outright = plan.table.on_patterns(self.oracle.operands(&plan.fanins)) == self.oracle.signatures[id];
             let matters = if is_outright { Lit::TRUE } else { window.care_lit(self.network, self.oracle) };
             if !self.oracle.proves_equal(self.network, [self.network[id].lit, lit], matters, self.budget)? {
                 continue;
@@ -194,20 +194,13 @@ impl<'a, 'b> Resubstitution<'a, 'b> {
                 let node = &self.network[id];
                 let lit = self.oracle.lit(node.table, node.fanins.iter().map(|&fanin| self.network[fanin].lit));
                 self.network.nodes[id].lit = lit;
-                self.oracle.simulate(self.network, id, 0..WORDS);
+                self.oracle.simulate(self.network, id);
             }
         }
     }
 
     pub fn divisors(&mut self, id: NodeId, barred: &[NodeId]) -> Vec<NodeId> {
         self.divisors.of(id, barred, self.network, &self.timing)
-    }
-
-    fn signature(&self, plan: &Plan) -> Signature {
-        let operand =
-            |place: usize| plan.fanins.get(place).map_or(&[0; WORDS], |&fanin| &self.oracle.signatures[fanin]);
-        let operands: [&Signature; LUT_INPUTS] = std::array::from_fn(operand);
-        std::array::from_fn(|word| plan.table.apply(operands.map(|operand| operand[word])))
     }
 
     /// One that agrees with `id` in the patterns of `care`. `sets` carries what earlier searches for this node have learnt.
@@ -220,7 +213,7 @@ impl<'a, 'b> Resubstitution<'a, 'b> {
         sets: &mut Vec<u128>,
     ) -> Result<Option<Plan>, Exhausted> {
         let signatures = &self.oracle.signatures;
-        let values = [u64::MAX, 0].map(|flip| std::array::from_fn(|word| (signatures[id][word] ^ flip) & care[word]));
+        let values = [both(care, &signatures[id].map(|word| !word)), both(care, &signatures[id])];
         let mut search =
             Search { values, divisors: divisors.iter().map(|&divisor| &signatures[divisor]).collect(), sets, work: 0 };
         let found = search.smallest(most);

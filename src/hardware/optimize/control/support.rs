@@ -25,6 +25,22 @@ pub struct Search<'a> {
     pub work: u64,
 }
 
+/// What `first` and all the `others` share. That is mostly nothing, which a few of them show.
+fn common(first: u128, mut others: impl Iterator<Item = u128>) -> u128 {
+    others.try_fold(first, |shared, set| (shared != 0).then_some(shared & set)).unwrap_or(0)
+}
+
+/// The patterns that are in both.
+pub fn both(a: &Signature, b: &Signature) -> Signature {
+    let mut shared = *a;
+    shared.iter_mut().zip(b).for_each(|(word, other)| *word &= other);
+    shared
+}
+
+fn overlap(a: &Signature, b: &Signature) -> bool {
+    a.iter().zip(b).fold(0, |any, (a, b)| any | a & b) != 0
+}
+
 impl Search<'_> {
     /// The fewest divisors, at most `most`, with a function of them.
     pub fn smallest(&mut self, most: usize) -> Option<(Choice, Table)> {
@@ -32,12 +48,15 @@ impl Search<'_> {
         (0..=most).find_map(|size| self.extend(&mut Choice::new(), 0, all, size))
     }
 
+    /// Adds at most `room` of the `allowed` divisors to those `chosen`, which `hit` has as bits.
     fn extend(&mut self, chosen: &mut Choice, hit: u128, mut allowed: u128, room: usize) -> Option<(Choice, Table)> {
         while self.work < MOST_WORK {
             self.work += 1 + self.sets.len() as u64;
-            let unhit = || self.sets.iter().filter(|&&set| set & hit == 0).map(|set| set & allowed);
-            let candidates =
-                if room <= 1 { unhit().reduce(|a, b| a & b) } else { unhit().min_by_key(|set| set.count_ones()) };
+            let mut unhit = self.sets.iter().filter(|&&set| set & hit == 0).map(|set| set & allowed);
+            let candidates = match room {
+                0 | 1 => unhit.next().map(|first| common(first, unhit)),
+                _ => unhit.min_by_key(|set| set.count_ones()),
+            };
             match candidates {
                 None => match self.function_of(chosen) {
                     Ok(table) => return Some((chosen.clone(), table)),
@@ -67,14 +86,11 @@ impl Search<'_> {
                 let flip = spread(row >> place & 1 == 0);
                 in_row.iter_mut().zip(self.divisors[divisor]).for_each(|(word, value)| *word &= value ^ flip);
             }
-            let patterns = self
-                .values
-                .each_ref()
-                .map(|values| std::array::from_fn::<u64, WORDS, _>(|word| values[word] & in_row[word]));
-            let is_seen = patterns.each_ref().map(|words| words.iter().fold(0, |any, word| any | word) != 0);
+            let [zeros, ones] = &self.values;
+            let is_seen = [overlap(zeros, &in_row), overlap(ones, &in_row)];
             self.work += 40;
             if is_seen == [true; 2] {
-                return Err(self.telling_apart(&patterns));
+                return Err(self.telling_apart(&[both(zeros, &in_row), both(ones, &in_row)]));
             }
             (0..2).for_each(|value| rows[value] |= u16::from(is_seen[value]) << row);
         }
@@ -87,7 +103,9 @@ impl Search<'_> {
     /// Of a few pairs of a pattern from each side, the smallest set of divisors on which one differs.
     fn telling_apart(&mut self, patterns: &[Signature; 2]) -> u128 {
         let column = |word: usize, bit: u32| {
-            self.divisors.iter().rev().fold(0, |set, divisor| set << 1 | u128::from(divisor[word] >> bit & 1))
+            let gather = |half: &[&Signature]| half.iter().rev().fold(0, |set, it| set << 1 | it[word] >> bit & 1);
+            let (low, high) = self.divisors.split_at(self.divisors.len().min(64));
+            u128::from(gather(high)) << 64 | u128::from(gather(low))
         };
         let samples = patterns.each_ref().map(|words| {
             let start = self.sets.len() * 7;

@@ -42,7 +42,7 @@ impl Table {
     }
 
     /// Applies the function to each bit position of the words.
-    #[inline]
+    #[inline(always)]
     pub fn apply(self, [a, b, c, d]: [u64; LUT_INPUTS]) -> u64 {
         let choose = |select: u64, high: u64, low: u64| low ^ (select & (low ^ high));
         let bit = |row: usize| u64::from(self.0 >> row & 1).wrapping_neg();

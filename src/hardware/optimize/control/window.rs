@@ -56,7 +56,7 @@ impl Window {
             let operands: [&Signature; LUT_INPUTS] = std::array::from_fn(operand);
             let after: Signature = match index {
                 0 => before.map(|word| !word),
-                _ => std::array::from_fn(|word| node.table.apply(operands.map(|operand| operand[word]))),
+                _ => node.table.on_patterns(operands),
             };
             if is_root {
                 let matters = oracle.care(id).map_or(&[u64::MAX; WORDS], |(_, patterns)| patterns);
