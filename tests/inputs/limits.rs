@@ -114,12 +114,14 @@ fn warnings_are_capped_too() {
 }
 
 #[test]
-fn a_count_of_two_billion_costs_31_flip_flops() {
+fn a_count_of_two_billion_costs_its_bits_and_a_marker() {
     let registers = |body: &str| {
         let report = Scratch::with("m.strl", module(body)).tickwire("report m.strl --json").succeeds();
         serde_json::from_str::<serde_json::Value>(&report).unwrap()["registers"].as_u64().unwrap()
     };
     let without_count = registers("await A; emit O");
-    assert_eq!(registers("await 2000000000 A; emit O"), without_count + 31);
-    assert_eq!(registers("repeat 2000000000 times await A end; emit O"), without_count + 31);
+    let (bits, marker_of_last_step) = (31, 1);
+    let with_count = without_count + bits + marker_of_last_step;
+    assert_eq!(registers("await 2000000000 A; emit O"), with_count);
+    assert_eq!(registers("repeat 2000000000 times await A end; emit O"), with_count);
 }
