@@ -1,4 +1,4 @@
-//! What the targets in `fuzz/` check. Only a build by `cargo fuzz` has this module.
+//! What the targets in `fuzz/` check. Only tests and a build by `cargo fuzz` have this module.
 
 use std::sync::{Arc, LazyLock};
 
@@ -63,7 +63,11 @@ pub fn program(bytes: &[u8]) {
         for instant in 0..expected.length - usize::from(stop.is_some()) {
             assert!(got.emitted(instant).eq(expected.emitted(instant)), "instant {instant} differs at {level:?}");
         }
-        let failure = |frame: &Frame| frame.first_failure().filter(|&(instant, _)| instant + 1 < expected.length);
+        let failure = |frame: &Frame| {
+            let (instant, check) = frame.first_failure().filter(|&(instant, _)| instant + 1 < expected.length)?;
+            // Netlist text numbers the origins anew.
+            Some((instant, check.kind, frame.layout.origins[check.origin].place))
+        };
         assert_eq!(failure(&got), failure(&expected), "the checks differ at {level:?}");
     }
 }
@@ -102,5 +106,34 @@ pub fn scenario(bytes: &[u8]) {
         if engine.run_block(&mut frame).is_ok() {
             case.check(&frame, 0, 1).ok();
         }
+    }
+}
+
+/// A target that fails on its own seeds can find nothing, and CI does not fuzz.
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn texts(folder: &str, extension: &str) -> Vec<String> {
+        let entries = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join(folder).read_dir().unwrap();
+        let paths = entries.map(|entry| entry.unwrap().path()).filter(|it| it.extension() == Some(extension.as_ref()));
+        let texts: Vec<String> = paths.map(|path| std::fs::read_to_string(path).unwrap()).collect();
+        assert!(!texts.is_empty());
+        texts
+    }
+
+    #[test]
+    fn the_targets_pass_on_their_seeds() {
+        let pages = texts("docs", "md");
+        let fenced = pages.iter().flat_map(|page| page.split("```esterel").skip(1));
+        let of_manual = fenced.map(|rest| rest.split_once('\n').unwrap().1.split_once("```").unwrap().0.to_owned());
+        for text in of_manual.chain(texts("examples", "strl")) {
+            program(text.as_bytes());
+            format(text.as_bytes());
+            if let Some(design) = compile(text.as_bytes(), Optimization::Full) {
+                netlist(&design.emit(Format::Netlist).unwrap());
+            }
+        }
+        texts("testbenches", "eso").iter().for_each(|text| scenario(text.as_bytes()));
     }
 }
