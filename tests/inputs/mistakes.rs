@@ -37,12 +37,13 @@ refusals! {
     boolean_for_a_number: "type", module("type Byte = unsigned<[8]>;\nvar n := 0 : Byte in n := A; n := n + 1 + B; n := A + n end");
     operator_combines_a_host_type: "type", module("type T;\noutput S : combine T with +;\nnothing");
     for_with_a_range: "syntax", module("for i in 0..3 do emit O end");
-number_of_verilog: "syntax", module("emit V(8'd3)");
+    number_of_verilog: "syntax", module("emit V(8'd3)");
     remainder_of_verilog: "syntax", module("emit V(?N % 3)");
     choice_of_verilog: "syntax", module("emit V(A ? 1 : 2)");
     assignments_of_verilog: "syntax", module("var x : integer in\n  x <= 1;\n  x += 1\nend");
     xor_in_a_test: "syntax", module("present [A xor B] then emit O end");
     slice_with_its_bounds_swapped: "type", module("emit V(?N[0:3])");
+    open_string_with_blanks_at_the_end_of_the_file: "syntax", "module M: output O : string;\nemit O(\"abc  ";
     empty_file: "syntax", "";
     only_comments: "syntax", "% to do\n";
     colour_codes: "syntax", module("\x1B[1;32memit\x1B[0m O");

@@ -12,6 +12,7 @@ pub struct Lexer<'a> {
     file: &'a File,
     at: usize,
     previous: Kind,
+    previous_end: usize,
     /// Only in a relation is `#` part of the language.
     in_relation: bool,
     /// Comments, and text that is no token.
@@ -20,7 +21,7 @@ pub struct Lexer<'a> {
 
 impl<'a> Lexer<'a> {
     pub fn new(file: &'a File) -> Self {
-        Self { file, at: 0, previous: Kind::EndOfFile, in_relation: false, trivia: Vec::new() }
+        Self { file, at: 0, previous: Kind::EndOfFile, previous_end: 0, in_relation: false, trivia: Vec::new() }
     }
 
     /// Reads no further: everything from `start` on becomes trivia.
@@ -39,11 +40,12 @@ impl<'a> Lexer<'a> {
                 self.stop_at(self.span_from(start).start);
             }
             if self.rest().is_empty() {
-                let end = self.file.base + self.file.text.trim_end().len();
+                // A string that is never closed can end in blanks, and tokens must stay in order.
+                let end = self.file.base + self.file.text.trim_end().len().max(self.previous_end);
                 return Token { kind: Kind::EndOfFile, span: Span::new(end, end) };
             }
             if let Some(kind) = self.token(problems) {
-                self.previous = kind;
+                (self.previous, self.previous_end) = (kind, self.at);
                 self.in_relation = kind == Kind::Relation || self.in_relation && kind != Kind::Semicolon;
                 return Token { kind, span: self.span_from(start) };
             }
