@@ -18,7 +18,9 @@ fn formatted(bytes: &[u8]) -> Option<Vec<u8>> {
 pub fn format_twice(bytes: &[u8]) -> Option<String> {
     let once = formatted(bytes)?;
     let text = |bytes: &[u8]| read(bytes).expect("it has been read before").files.remove(0).text;
-    let ink = |bytes: &[u8]| text(bytes).replace(char::is_whitespace, "");
+    // A space of no width, or a byte-order mark that has strayed into a line, is a blank too.
+    let ink =
+        |bytes: &[u8]| text(bytes).replace(|it: char| it.is_whitespace() || matches!(it, '\u{200B}' | '\u{FEFF}'), "");
     assert_eq!(ink(&once), ink(bytes), "more than blanks has changed");
     let twice = formatted(&once).expect("formatted text parses");
     assert!(once == twice, "a second run changes\n{}\nto\n{}", text(&once), text(&twice));
