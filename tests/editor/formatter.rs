@@ -97,9 +97,12 @@ fn the_encoding_and_the_line_ends_stay() {
 
 #[test]
 fn a_file_that_ends_in_half_a_character_is_left_alone() {
-    let scratch = Scratch::with("m.strl", b"%\0 \0x");
-    scratch.tickwire("fmt m.strl").fails_with("syntax");
-    assert_eq!(scratch.read("m.strl"), "%\0 \0x");
+    // The second ends in what a line end would turn into half a surrogate pair.
+    for bytes in [b"%\0 \0x", b"\0%\0 \xD9"] {
+        let scratch = Scratch::with("m.strl", bytes);
+        scratch.tickwire("fmt m.strl").fails_with("syntax");
+        assert_eq!(std::fs::read(scratch.path("m.strl")).unwrap(), bytes);
+    }
 }
 
 #[test]

@@ -101,9 +101,13 @@ impl<R: BufRead> Lines<R> {
 
 /// Saves `text` as `original` was saved: with its encoding, its byte-order mark, its commonest line end and its Ctrl-Z.
 /// But for blanks, `text` has the characters of `original`, in their order. `None` if that would not read back as `text`,
-/// as when the original ends in half a character.
+/// or the original ends in half a character.
 pub fn encode_like(text: &str, original: &[u8]) -> Option<Vec<u8>> {
     let encoding = sniff(original);
+    // Whatever was written after half a unit would be read askew.
+    if encoding != Encoding::Bytes && original.len() % 2 == 1 {
+        return None;
+    }
     let characters = characters(original, encoding);
     let count =
         |wanted: &[char]| characters.windows(wanted.len()).filter(|it| it.iter().map(|it| &it.0).eq(wanted)).count();
