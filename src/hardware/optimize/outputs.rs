@@ -50,15 +50,15 @@ pub fn connect_to_registers(netlist: Netlist, tally: &mut Tally) -> Netlist {
         facts.push(blast.aig.or(has_started, latch.output.inverted_if(!latch.initial)));
     }
     facts.into_iter().for_each(|fact| solver.assert(&blast.aig, fact));
-    let mut claims = Vec::new();
+    let mut guesses = Vec::new();
     for (output, net, register) in pairs {
         let differs = blast.aig.xor(blast.bit(net), blast.bit(register));
         for is_inverted in [false, true] {
-            claims.push(Claim { output, register, is_inverted, is_wrong: differs.inverted_if(is_inverted) });
+            guesses.push(Guess { output, register, is_inverted, is_wrong: differs.inverted_if(is_inverted) });
         }
     }
     let mut builder = netlist.edit();
-    for Claim { output, register, is_inverted, .. } in proved(claims, &blast.aig, &mut solver) {
+    for Guess { output, register, is_inverted, .. } in proved(guesses, &blast.aig, &mut solver) {
         builder.netlist.outputs[output].1 = if is_inverted { builder.not(register) } else { register };
         tally.add(Rewriting::RegisteredOutput, 1);
     }
@@ -66,24 +66,25 @@ pub fn connect_to_registers(netlist: Netlist, tally: &mut Tally) -> Netlist {
 }
 
 /// That an output is a register, or its inverse.
-struct Claim {
+struct Guess {
     output: usize,
     register: Net,
     is_inverted: bool,
     is_wrong: Lit,
 }
 
-/// Most claims are false, and a counterexample to one refutes many of the others.
-fn proved(mut open: Vec<Claim>, aig: &Aig, solver: &mut Solver) -> Vec<Claim> {
-    for claim in &open {
-        solver.atom(aig, claim.is_wrong);
+/// Most guesses are false, and a counterexample to one refutes many of the others.
+fn proved(mut open: Vec<Guess>, aig: &Aig, solver: &mut Solver) -> Vec<Guess> {
+    // A solution gives values only to what is loaded.
+    for guess in &open {
+        solver.atom(aig, guess.is_wrong);
     }
     open.reverse();
     let mut proved = Vec::new();
-    while let Some(claim) = open.pop() {
-        let is_wrong = solver.atom(aig, claim.is_wrong);
+    while let Some(guess) = open.pop() {
+        let is_wrong = solver.atom(aig, guess.is_wrong);
         match solver.is_satisfiable(&[is_wrong], &mut Budget::silent(STEPS_PER_PROOF)) {
-            Ok(false) => proved.push(claim),
+            Ok(false) => proved.push(guess),
             Ok(true) => open.retain(|other| solver.value(other.is_wrong) == Some(false)),
             Err(Exhausted) => {}
         }
