@@ -82,7 +82,6 @@ pub struct Batch<'a> {
     dice: &'a Dice,
     machine: Machine,
     gates: GateList,
-    bank_length: usize,
     #[cfg(feature = "jit")]
     compiled: Option<compiled::Compiled>,
     vectors: Vectors,
@@ -125,7 +124,6 @@ impl<'a> Batch<'a> {
         let gates = GateList::new(&machine);
         Some(Self {
             dice,
-            bank_length: gates.bank_length,
             gates,
             machine,
             #[cfg(feature = "jit")]
@@ -140,10 +138,17 @@ impl<'a> Batch<'a> {
         #[cfg(feature = "jit")]
         if instants >= WORTH_COMPILING && self.machine.aig.gates.len() <= MOST_GATES_COMPILED {
             self.compiled = compiled::Compiled::new(&self.machine, self.vectors.words() as usize);
-            self.bank_length = self.compiled.as_ref().map_or(self.bank_length, |compiled| compiled.bank_length);
         }
         #[cfg(not(feature = "jit"))]
         let _ = instants;
+    }
+
+    fn bank_length(&self) -> usize {
+        #[cfg(feature = "jit")]
+        if let Some(compiled) = &self.compiled {
+            return compiled.bank_length;
+        }
+        self.gates.bank_length
     }
 
     #[inline(always)]
@@ -216,7 +221,7 @@ impl<'a> Batch<'a> {
         let in_use = Lanes::<WORDS>(std::array::from_fn(|word| mask(runs_from(first_group + word as u64))));
         let mut run_zero = (first_group == 0)
             .then(|| (Run::new(self.dice, 0), Frame::new(self.dice.layout.clone(), Strings::default())));
-        let [mut now, mut next] = [(); 2].map(|()| vec![Lanes::<WORDS>::default(); self.bank_length]);
+        let [mut now, mut next] = [(); 2].map(|()| vec![Lanes::<WORDS>::default(); self.bank_length()]);
         now[inputs..].iter_mut().zip(&self.machine.initial).for_each(|(latch, &it)| *latch = Lanes::splat(spread(it)));
         for instant in 0..job.instants {
             let in_block = instant as usize % BLOCK;
